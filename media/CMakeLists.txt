@@ -1,0 +1,1 @@
+isight_library(media PkgConfig::GLIB PkgConfig::PNG PkgConfig::SNDFILE ${YUV_LIBRARY} m)

@@ -1,0 +1,1 @@
+isight_library(protocol PkgConfig::GLIB PkgConfig::PCAP PkgConfig::ISAL PkgConfig::ZLIB)

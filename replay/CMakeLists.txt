@@ -1,0 +1,1 @@
+isight_library(replay protocol media)

@@ -1,0 +1,1 @@
+isight_library(sim protocol media)
