@@ -1,0 +1,53 @@
+# shellcheck shell=bash
+# Runs Wireshark's programs with the plugins of a build tree, and with none of the user's own settings.
+
+# as_ordinary_user COMMAND...
+# Wireshark ignores WIRESHARK_PLUGIN_DIR when its user or group is root. The command keeps root's access to
+# files, since the checkout and the capture may lie in a folder that only root can enter.
+as_ordinary_user() {
+    local nobody=(setpriv --reuid=65534 --regid=65534 --clear-groups
+        --inh-caps=+dac_override --ambient-caps=+dac_override)
+    local mapped=(unshare --user --map-user=65534 --map-group=65534)
+    if [ "$(id -u)" != 0 ] && [ "$(id -g)" != 0 ]; then
+        "$@"
+    elif "${nobody[@]}" true 2>/dev/null; then
+        "${nobody[@]}" "$@"
+    elif "${mapped[@]}" true 2>/dev/null; then
+        "${mapped[@]}" "$@"
+    else
+        echo "$1: neither setpriv nor unshare can leave root here; run this as an ordinary user" >&2
+        return 2
+    fi
+}
+
+# sanitizer_runtime BUILD_DIR: prints the AddressSanitizer library of a sanitizer build, and nothing for others.
+sanitizer_runtime() {
+    local cache=$1/CMakeCache.txt compiler
+    grep -qix 'ISIGHT_SANITIZE:BOOL=\(on\|true\|yes\|1\)' "$cache" 2>/dev/null || return 0
+    compiler=$(sed -n 's/^CMAKE_C_COMPILER:[A-Z]*=//p' "$cache")
+    if [[ $("$compiler" --version) == *clang* ]]; then
+        "$compiler" "-print-file-name=libclang_rt.asan-$(uname -m).so"
+    else
+        "$compiler" -print-file-name=libasan.so
+    fi
+}
+
+# with_plugins BUILD_DIR PROGRAM ARGS...
+# Set WIRESHARK_CONFIG_DIR to give the program preferences or a profile.
+with_plugins() {
+    local build runtime
+    build=$(CDPATH='' cd -- "$1" && pwd) || return 2
+    shift
+    local settings=(HOME=/nonexistent XDG_CONFIG_HOME=/nonexistent "WIRESHARK_PLUGIN_DIR=$build/plugins")
+    runtime=$(sanitizer_runtime "$build")
+    # The runtime must be the first library loaded, and Wireshark's own leaks are not the plugins' concern.
+    if [ -n "$runtime" ]; then
+        settings+=("LD_PRELOAD=$runtime" "ASAN_OPTIONS=${ASAN_OPTIONS:+$ASAN_OPTIONS:}detect_leaks=0")
+    fi
+    as_ordinary_user env "${settings[@]}" "$@"
+}
+
+# tshark_with_plugins BUILD_DIR ARGS...
+tshark_with_plugins() {
+    with_plugins "$1" tshark "${@:2}"
+}
