@@ -4,8 +4,9 @@
  * are rounded and clipped; mono goes to both channels; of more than two channels, the first two are used.
  * Memory does not depend on the file's length.
  *
- * A pipe ("-" is standard input) loops too: what is read from it is kept in a temporary file, up to
- * AUDIO_SOURCE_MAX_SPOOL_BYTES. A longer one plays once, and then silence follows. */
+ * A pipe ("-" is standard input) loops too: its sound is kept in a temporary file, up to
+ * AUDIO_SOURCE_MAX_SPOOL_BYTES (11 minutes at 48 kHz). Past the end of a longer one comes silence, which
+ * counts as a fault. libsndfile reads some formats, such as FLAC, only from a file. */
 #pragma once
 
 #include "media/sound.h"

@@ -6,7 +6,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-enum { PICTURE_MAX_SIDE = 8192 };
+enum { PICTURE_MAX_SIDE = 8192, PICTURE_MAX_PIXELS = 4096 * 4096 };
 
 typedef enum {
     SAMPLING_422, /* U Y0 V Y1: the width is even */
@@ -44,7 +44,7 @@ size_t picture_size(PictureFormat format);
 void picture_to_planar(Picture picture, uint8_t *planar);
 void picture_from_planar(PictureFormat format, const uint8_t *planar, uint8_t *packed);
 
-/* Writes red, green and blue for each pixel: 3 * width * height bytes. */
+/* Writes red, green and blue for each pixel, within 1 of the equations: 3 * width * height bytes. */
 void picture_to_rgb24(Picture picture, uint8_t *rgb);
 
 void picture_fill(PictureFormat format, uint8_t *packed, Colour colour);
