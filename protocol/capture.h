@@ -1,0 +1,41 @@
+/* Records in pcap and pcapng files, through libpcap. */
+#pragma once
+
+#include "protocol/input.h"
+#include "protocol/record.h"
+
+/* The longest record, tags and header included, that libpcap and Wireshark take. */
+enum { FW_CAPTURE_SNAP_LENGTH = 262144, FW_CAPTURE_TAGS_SIZE = 16 };
+/* Wireshark's upper-PDU tags, which hand the rest of a record to the dissector "fwtap". */
+extern const uint8_t fw_capture_tags[FW_CAPTURE_TAGS_SIZE];
+
+typedef enum {
+    FW_READ_RECORD,
+    FW_READ_END,
+    FW_READ_SKIPPED, /* this record is unreadable, as the error says; more may follow */
+    FW_READ_ERROR,   /* nothing follows; the error is FW_ERROR_DAMAGED or FW_ERROR_FAILED */
+} FwReadResult;
+
+typedef struct FwCaptureReader FwCaptureReader;
+
+/* "pcap" or "pcapng" if a file that starts so is one, else NULL. */
+const char *fw_capture_format(const uint8_t *head, size_t size);
+
+/* `input` must outlive the reader. */
+FwCaptureReader *fw_capture_reader_new(FwInput *input, GError **error);
+void fw_capture_reader_free(FwCaptureReader *reader);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(FwCaptureReader, fw_capture_reader_free)
+/* The record's body is valid until the next call. */
+FwReadResult fw_capture_read(FwCaptureReader *reader, FwRecord *record, GError **error);
+
+typedef struct FwCaptureWriter FwCaptureWriter;
+
+/* "-" is standard output. A file is replaced only by fw_capture_writer_commit(). */
+FwCaptureWriter *fw_capture_writer_new(const char *path, GError **error);
+void fw_capture_writer_free(FwCaptureWriter *writer);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(FwCaptureWriter, fw_capture_writer_free)
+/* False from the first failure on; the commit then says why. */
+bool fw_capture_write(FwCaptureWriter *writer, const FwRecord *record);
+/* Hands what is buffered to a reader at the other end of a pipe. */
+bool fw_capture_writer_flush(FwCaptureWriter *writer);
+bool fw_capture_writer_commit(FwCaptureWriter *writer, GError **error);

@@ -1,0 +1,160 @@
+#include "protocol/capture.h"
+
+#include "protocol/bytes.h"
+#include "protocol/clock.h"
+#include "protocol/output.h"
+
+#include <errno.h>
+#include <pcap/pcap.h>
+#include <string.h>
+
+enum { TAG_END = 0, TAG_DISSECTOR = 12 };
+
+/* Keeps the difference of any two times within 64 bits of nanoseconds. */
+#define MAX_SECONDS INT64_C(4294967295)
+
+struct FwCaptureReader {
+    FwInput *input;
+    pcap_t *pcap;
+    void *buffer;
+    GError *input_error;
+    uint64_t count;
+    bool any_read;
+};
+
+const char *fw_capture_format(const uint8_t *head, size_t size)
+{
+    static const uint32_t pcap_magics[] = {0xa1b2c3d4, 0xa1b23c4d, 0xa1b2cd34};
+    if (size < 4)
+        return NULL;
+    uint32_t magic = fw_get32(head);
+    for (size_t i = 0; i < G_N_ELEMENTS(pcap_magics); i++)
+        if (magic == pcap_magics[i] || magic == GUINT32_SWAP_LE_BE(pcap_magics[i]))
+            return "pcap";
+    return magic == 0x0a0d0d0a ? "pcapng" : NULL;
+}
+
+static ssize_t read_input(void *cookie, char *buffer, size_t size)
+{
+    FwCaptureReader *reader = cookie;
+    ssize_t got = reader->input_error ? -1 : fw_input_read(reader->input, buffer, size, &reader->input_error);
+    if (got < 0)
+        errno = EIO;
+    return got;
+}
+
+FwCaptureReader *fw_capture_reader_new(FwInput *input, GError **error)
+{
+    g_autoptr(FwCaptureReader) reader = g_new0(FwCaptureReader, 1);
+    const char *name = fw_input_name(input);
+    reader->input = input;
+    FILE *stream = fopencookie(reader, "r", (cookie_io_functions_t){.read = read_input});
+    if (!stream) {
+        fw_fail_errno(error, name, "read");
+        return NULL;
+    }
+    reader->buffer = fw_stream_speed_up(stream);
+
+    char cause[PCAP_ERRBUF_SIZE];
+    reader->pcap = pcap_fopen_offline_with_tstamp_precision(stream, PCAP_TSTAMP_PRECISION_NANO, cause);
+    if (!reader->pcap) {
+        (void)fclose(stream);
+        if (reader->input_error)
+            fw_fail(error, "%s", reader->input_error->message);
+        else
+            fw_fail(error, "%s: the capture's file header is unreadable: %s", name, cause);
+        return NULL;
+    }
+    int link_type = pcap_datalink(reader->pcap);
+    if (link_type != DLT_WIRESHARK_UPPER_PDU) {
+        fw_fail(error, "%s: not a FireWire capture: its link type is %d (%s), and ours is %d", name,
+                link_type, pcap_datalink_val_to_description_or_dlt(link_type), DLT_WIRESHARK_UPPER_PDU);
+        return NULL;
+    }
+    return g_steal_pointer(&reader);
+}
+
+void fw_capture_reader_free(FwCaptureReader *reader)
+{
+    if (!reader)
+        return;
+    if (reader->pcap)
+        pcap_close(reader->pcap);
+    g_clear_error(&reader->input_error);
+    g_free(reader->buffer);
+    g_free(reader);
+}
+
+/* The size of the upper-PDU tags if they name our dissector, else 0. Other tools may add tags of their own.
+ */
+static uint32_t tags_size(const uint8_t *bytes, uint32_t size)
+{
+    if (size >= FW_CAPTURE_TAGS_SIZE && memcmp(bytes, fw_capture_tags, FW_CAPTURE_TAGS_SIZE) == 0)
+        return FW_CAPTURE_TAGS_SIZE;
+    bool ours = false;
+    for (uint32_t at = 0; size - at >= 4;) {
+        uint16_t tag = fw_get16(bytes + at);
+        uint16_t length = fw_get16(bytes + at + 2);
+        at += 4;
+        if (length > size - at)
+            break;
+        if (tag == TAG_END)
+            return ours ? at + length : 0;
+        const char *value = (const char *)bytes + at;
+        if (tag == TAG_DISSECTOR)
+            ours = strnlen(value, length) == 5 && memcmp(value, "fwtap", 5) == 0;
+        at += length;
+    }
+    return 0;
+}
+
+static bool decode(const struct pcap_pkthdr *header, const uint8_t *bytes, FwRecord *record, GError **error)
+{
+    /* libpcap hands a pcap file's unsigned seconds over as signed ones. */
+    int64_t seconds =
+        header->ts.tv_sec < 0 ? (uint32_t)header->ts.tv_sec : MIN(header->ts.tv_sec, MAX_SECONDS);
+    record->time_ns = seconds * FW_NS_PER_SECOND + CLAMP(header->ts.tv_usec, 0, FW_NS_PER_SECOND);
+
+    uint32_t tags = tags_size(bytes, header->caplen);
+    if (tags == 0) {
+        g_set_error(error, FW_ERROR, FW_ERROR_DAMAGED,
+                    "not a FireWire record: no \"fwtap\" tag in its %u bytes", header->caplen);
+        return false;
+    }
+    return fw_record_decode(bytes + tags, header->caplen - tags, MAX(header->len, header->caplen) - tags,
+                            record, error);
+}
+
+FwReadResult fw_capture_read(FwCaptureReader *reader, FwRecord *record, GError **error)
+{
+    struct pcap_pkthdr *header;
+    const uint8_t *bytes;
+    int status = pcap_next_ex(reader->pcap, &header, &bytes);
+    if (status == PCAP_ERROR_BREAK)
+        return FW_READ_END;
+    reader->count++;
+
+    GError *cause = NULL;
+    FwReadResult result = FW_READ_ERROR;
+    if (status == 1 && decode(header, bytes, record, &cause)) {
+        reader->any_read = true;
+        return FW_READ_RECORD;
+    }
+    if (status == 1) {
+        /* Amid records that we can read, a wrong version is damage and not a newer format. */
+        if (reader->any_read || cause->code == FW_ERROR_DAMAGED) {
+            cause->code = FW_ERROR_DAMAGED;
+            result = FW_READ_SKIPPED;
+        }
+    } else if (reader->input_error) {
+        g_propagate_error(error, g_error_copy(reader->input_error));
+        return FW_READ_ERROR;
+    } else {
+        bool cut = feof(pcap_file(reader->pcap));
+        g_set_error(&cause, FW_ERROR, FW_ERROR_DAMAGED, "the file is %s here (%s)",
+                    cut ? "cut short" : "unreadable from", pcap_geterr(reader->pcap));
+    }
+    g_propagate_prefixed_error(error, cause, "%s: record %" G_GUINT64_FORMAT ": ",
+                               fw_input_name(reader->input), reader->count);
+    return result;
+}
