@@ -1,0 +1,191 @@
+#include "cli/cli.h"
+
+#include "protocol/text.h"
+
+#include <locale.h>
+#include <signal.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+enum { PROGRESS_DELAY_US = 500000, PROGRESS_INTERVAL_US = 100000 };
+
+static const char *program_name;
+static const char *command_name;
+static bool progress_shown;
+static volatile sig_atomic_t interrupted;
+
+static void say(const char *format, va_list arguments, const char *suffix)
+{
+    g_autofree char *message = g_strdup_vprintf(format, arguments);
+    g_autoptr(GString) line = g_string_new(NULL);
+    fw_text_append_printable(line, message, strlen(message));
+    cli_progress_clear();
+    (void)fprintf(stderr, "%s: %s%s\n", program_name, line->str, suffix);
+}
+
+void cli_say(const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    say(format, arguments, "");
+    va_end(arguments);
+}
+
+int cli_fail(const GError *error)
+{
+    cli_say("%s", error->message);
+    return CLI_FAILED;
+}
+
+int cli_usage_error(const char *format, ...)
+{
+    g_autofree char *hint = g_strdup_printf("\nTry '%s%s%s --help'.", program_name, command_name ? " " : "",
+                                            command_name ? command_name : "");
+    va_list arguments;
+    va_start(arguments, format);
+    say(format, arguments, hint);
+    va_end(arguments);
+    return CLI_FAILED;
+}
+
+void cli_progress(double fraction, double bus_seconds)
+{
+    static int64_t due_us;
+    int64_t now_us = g_get_monotonic_time();
+    if (due_us == 0)
+        due_us = isatty(STDERR_FILENO) ? now_us + PROGRESS_DELAY_US : G_MAXINT64;
+    if (now_us < due_us)
+        return;
+    due_us = now_us + PROGRESS_INTERVAL_US;
+    (void)fprintf(stderr, "\r%s: %.1f s of bus time", command_name, bus_seconds);
+    if (fraction >= 0)
+        (void)fprintf(stderr, ", %.0f%%", 100 * MIN(fraction, 1));
+    (void)fputs("\033[K", stderr);
+    progress_shown = true;
+}
+
+void cli_progress_clear(void)
+{
+    if (progress_shown)
+        (void)fputs("\r\033[K", stderr);
+    progress_shown = false;
+}
+
+static void note_interrupt(int signal_number G_GNUC_UNUSED)
+{
+    interrupted = 1;
+}
+
+void cli_catch_interrupts(void)
+{
+    /* Restarting keeps a write whole. A second signal ends a program that is stuck in one. */
+    struct sigaction action = {.sa_handler = note_interrupt, .sa_flags = (int)(SA_RESTART | SA_RESETHAND)};
+    sigaction(SIGINT, &action, NULL);
+    sigaction(SIGTERM, &action, NULL);
+    sigaction(SIGHUP, &action, NULL);
+}
+
+bool cli_interrupted(void)
+{
+    return interrupted;
+}
+
+/* GLib leaves "--" in place when an operand after it starts with a dash. */
+static void drop_separator(int *argc, char **argv)
+{
+    for (int i = 1; i < *argc; i++) {
+        if (strcmp(argv[i], "--") == 0) {
+            memmove(argv + i, argv + i + 1, (size_t)(*argc - i - 1) * sizeof *argv);
+            argv[--*argc] = NULL;
+            return;
+        }
+    }
+}
+
+bool cli_parse(const CliCommand *command, const GOptionEntry *options, int least, int most, int *argc,
+               char ***argv)
+{
+    g_autofree char *name = g_strdup_printf("%s %s", program_name, command->name);
+    g_autofree char *examples = g_strdup_printf("Examples:\n%s", command->examples);
+    g_set_prgname(name);
+    g_autoptr(GOptionContext) context = g_option_context_new(command->arguments);
+    g_option_context_set_summary(context, command->summary);
+    g_option_context_set_description(context, examples);
+    if (options)
+        g_option_context_add_main_entries(context, options, NULL);
+
+    g_autoptr(GError) error = NULL;
+    if (!g_option_context_parse(context, argc, argv, &error)) {
+        cli_usage_error("%s", error->message);
+        return false;
+    }
+    drop_separator(argc, *argv);
+    if (*argc - 1 < least)
+        cli_usage_error("something is missing; usage: %s %s", name, command->arguments);
+    else if (*argc - 1 > most)
+        cli_usage_error("unexpected argument '%s'", (*argv)[most + 1]);
+    return *argc - 1 >= least && *argc - 1 <= most;
+}
+
+static void print_help(const CliProgram *program, FILE *stream)
+{
+    (void)fprintf(stream, "Usage: %s COMMAND [OPTION...]\n\n%s\n\nCommands:\n", program->name,
+                  program->summary);
+    for (const CliCommand *const *command = program->commands; *command; command++)
+        (void)fprintf(stream, "  %-9s %.*s\n", (*command)->name, (int)strcspn((*command)->summary, "\n"),
+                      (*command)->summary);
+    (void)fprintf(
+        stream,
+        "\nExamples:\n%s\n'%s COMMAND --help' lists a command's options, and --version the release.\n"
+        "Exit status: 0 all is well, 1 something is wrong in the result, 2 the work could not be done.\n",
+        program->examples, program->name);
+}
+
+static int dispatch(const CliProgram *program, int argc, char **argv)
+{
+    if (argc < 2) {
+        print_help(program, stderr);
+        return CLI_FAILED;
+    }
+    if (strcmp(argv[1], "--help") == 0 || strcmp(argv[1], "-h") == 0 || strcmp(argv[1], "help") == 0) {
+        print_help(program, stdout);
+        return CLI_OK;
+    }
+    if (strcmp(argv[1], "--version") == 0) {
+        printf("%s %s\n", program->name, ISIGHT_VERSION);
+        return CLI_OK;
+    }
+    g_autoptr(GPtrArray) names = g_ptr_array_new();
+    for (const CliCommand *const *command = program->commands; *command; command++) {
+        if (strcmp(argv[1], (*command)->name) == 0) {
+            command_name = (*command)->name;
+            return (*command)->run(argc - 1, argv + 1);
+        }
+        g_ptr_array_add(names, (char *)(*command)->name);
+    }
+    g_ptr_array_add(names, NULL);
+    const char *nearest = fw_text_nearest(argv[1], (const char *const *)names->pdata);
+    if (nearest)
+        return cli_usage_error("unknown command '%s'; did you mean '%s'?", argv[1], nearest);
+    return cli_usage_error("unknown command '%s'", argv[1]);
+}
+
+int cli_main(const CliProgram *program, int argc, char **argv)
+{
+    program_name = program->name;
+    /* Only the character set: numbers keep their point in every language. */
+    (void)setlocale(LC_CTYPE, "");
+    /* A closed pipe and a file size limit are failed writes like any other. */
+    (void)signal(SIGPIPE, SIG_IGN);
+    (void)signal(SIGXFSZ, SIG_IGN);
+
+    int status = dispatch(program, argc, argv);
+    cli_progress_clear();
+    if ((fflush(stdout) != 0 || ferror(stdout)) && status != CLI_FAILED) {
+        g_autoptr(GError) error = NULL;
+        fw_fail_errno(&error, "standard output", "write");
+        return cli_fail(error);
+    }
+    return status;
+}
