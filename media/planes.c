@@ -56,8 +56,7 @@ bool plane_size_check(uint64_t width, uint64_t height, const char *name, GError 
     return true;
 }
 
-/* The share of source pixel `source` in target pixel `target`, on an axis that goes from `from` pixels to
- * `to`. */
+/* The share of source pixel `source` in target pixel `target`, when `from` pixels become `to`. */
 static int64_t share(int64_t source, int64_t target, int64_t from, int64_t to)
 {
     int64_t overlap = MIN((source + 1) * to, (target + 1) * from) - MAX(source * to, target * from);

@@ -1,5 +1,5 @@
-/* A sinc under a Kaiser window. It uses only operations that IEEE 754 rounds exactly: libm's sine, and the
- * vector code of the resampling libraries, differ from one machine to the next. */
+/* A sinc under a Kaiser window. It uses only operations that IEEE 754 rounds exactly: libm's sine differs
+ * from one machine to the next, and a capture must not. */
 #include "media/resampler.h"
 
 #include "media/sound.h"

@@ -103,7 +103,7 @@ bool tape_rewind(Tape *tape, const char *name, GError **error)
         return tape->feed.rewind(tape->feed.data) ||
                media_fail(error, MEDIA_ERROR_READ, name, "cannot go back to its start to loop");
     if (tape->spool < 0)
-        return media_fail(error, MEDIA_ERROR_LIMIT, name, "played only once: %s", tape->no_spool_reason);
+        return media_fail(error, MEDIA_ERROR_LIMIT, name, "cannot start again: %s", tape->no_spool_reason);
     tape->position = 0;
     return true;
 }

@@ -1,5 +1,4 @@
-/* A stream of bytes that can be played again, even from a pipe: what a pipe gives is kept in a temporary
- * file. */
+/* A stream of bytes that can be played again, even from a pipe, whose bytes go to a temporary file. */
 #pragma once
 
 #include <glib.h>

@@ -159,8 +159,8 @@ static void seek(VideoSource *source, uint64_t index)
                 source->length = source->index + 1;
         } else if (!read_first_frame(source, &error)) {
             /* A stream that cannot go back carries on under the new number, until it has no more. */
+            note_fault(source, error);
             if (source->length || !read_frame(source, index)) {
-                note_fault(source, error);
                 source->length = 1;
                 source->index = 0;
             }

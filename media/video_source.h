@@ -1,13 +1,12 @@
-/* Frames from a Y4M or PNG file, gzipped or not, known by its content, looped, in whatever format the caller
- * asks for.
+/* Frames from a Y4M or PNG file, gzipped or not, known by its content, looped, in the format asked for.
  *
  * A Y4M of the asked size and sampling comes out bit for bit, whatever its rate and range tags. Any other is
  * stretched to the asked size, and expanded to full range unless it says XCOLORRANGE=FULL. A PNG is laid over
  * black. The limits are PICTURE_MAX_SIDE and PICTURE_MAX_PIXELS. Memory does not depend on the file's length.
  *
  * A pipe ("-" is standard input) loops too: what is read from it is kept in a temporary file, up to
- * VIDEO_SOURCE_MAX_SPOOL_BYTES. A longer one only goes forwards, and past its end the last frame stays, which
- * counts as a fault. */
+ * VIDEO_SOURCE_MAX_SPOOL_BYTES. To ask a longer one to go back is a fault: it carries on, and at its end the
+ * last frame stays. */
 #pragma once
 
 #include "media/picture.h"
