@@ -1,5 +1,5 @@
-/* The scaler is not libyuv's, because that one rounds differently with each instruction set, and a capture
- * must be the same on every machine. */
+/* The scaler is not libyuv's, because at some ratios that one's rounding depends on the instruction set,
+ * and a capture must be the same on every machine. */
 #include "media/planes.h"
 
 #include "media/error.h"
@@ -100,15 +100,29 @@ static void add_row(uint32_t *restrict sums, const uint8_t *restrict row, size_t
         sums[x] += (uint32_t)row[x] * weight;
 }
 
-static void scale_row(const uint32_t *restrict sums, const Taps *taps, uint8_t *restrict row, size_t width)
+static inline void apply_taps(const uint32_t *restrict sums, const Taps *taps, size_t count,
+                              uint8_t *restrict row, size_t width)
 {
     const uint32_t one = (uint32_t)WEIGHT_ONE * WEIGHT_ONE;
     for (size_t x = 0; x < width; x++) {
         uint32_t sum = one / 2;
-        for (size_t i = 0; i < taps->count; i++)
-            sum += sums[taps->first[x] + i] * taps->weights[x * taps->count + i];
+        for (size_t i = 0; i < count; i++)
+            sum += sums[taps->first[x] + i] * taps->weights[x * count + i];
         row[x] = (uint8_t)(sum / one);
     }
+}
+
+/* The usual counts are spelt out so that the compiler unrolls them, which is several times as fast. */
+static void scale_row(const uint32_t *sums, const Taps *taps, uint8_t *row, size_t width)
+{
+    if (taps->count == 1)
+        apply_taps(sums, taps, 1, row, width);
+    else if (taps->count == 2)
+        apply_taps(sums, taps, 2, row, width);
+    else if (taps->count == 3)
+        apply_taps(sums, taps, 3, row, width);
+    else
+        apply_taps(sums, taps, taps->count, row, width);
 }
 
 static void scale_plane(const uint8_t *source, unsigned from_width, unsigned from_height, uint8_t *target,

@@ -173,6 +173,23 @@ TEST(a_tone_above_24_khz_is_removed_and_not_folded_down)
     CHECK(tone_error(88200, 40000, 0) <= 1);
 }
 
+/* The tones above show that the values are right; this shows that no machine or compiler moves one of them.
+ */
+TEST(resampled_noise_is_the_same_everywhere)
+{
+    g_autofree uint8_t *noise = random_bytes(5, 4096);
+    double values[4096];
+    for (size_t i = 0; i < 4096; i++)
+        values[i] = (noise[i] - 128) / 128.0;
+    g_autoptr(AudioSource) source = open_sound(SF_FORMAT_WAV | SF_FORMAT_FLOAT, 44100, 2, values, 4096);
+    int16_t stereo[8192];
+    audio_source_read(source, stereo, 4096);
+    uint32_t hash = 0;
+    for (size_t i = 0; i < 8192; i++)
+        hash = hash * 31 + (uint16_t)stereo[i];
+    CHECK_EQ(hash, 0x45b3b1e5);
+}
+
 TEST(a_bad_file_is_refused_with_its_cause)
 {
     static const char *const cases[][2] = {
