@@ -1,0 +1,6 @@
+/* The subcommands of isight-sim. */
+#pragma once
+
+#include "cli/cli.h"
+
+extern const CliCommand record_command, modes_command, profile_command;

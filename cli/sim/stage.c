@@ -1,0 +1,147 @@
+#include "cli/sim/stage.h"
+
+#include "cli/cli.h"
+#include "protocol/output.h"
+#include "sim/words.h"
+
+#include <string.h>
+
+/* Bus time between looks at the clock and at signals. */
+enum { FAST_STEP_TICKS = 50 * FW_TICKS_PER_MS, REALTIME_STEP_TICKS = 5 * FW_TICKS_PER_MS };
+
+void stage_options_clear(StageOptions *options)
+{
+    g_free(options->output);
+    g_free(options->profile);
+    g_free(options->video_in);
+    g_free(options->audio_in);
+    g_free(options->cycle_starts);
+}
+
+bool stage_load_profile(const char *path, SimProfile *profile, GError **error)
+{
+    *profile = sim_profile_default();
+    if (!path)
+        return true;
+    g_autofree char *text = sim_text_load(path, error);
+    return text && sim_profile_parse(profile, path, text, error);
+}
+
+static bool parse_cycle_starts(const char *word, uint32_t *cycle_starts, GError **error)
+{
+    static const FwName names[] = {{SIM_CYCLE_STARTS_ALL, "all"},
+                                   {SIM_CYCLE_STARTS_STREAMING, "streaming"},
+                                   {SIM_CYCLE_STARTS_NONE, "none"},
+                                   {0, NULL}};
+    *cycle_starts = SIM_CYCLE_STARTS_STREAMING;
+    if (!word || fw_name_value(names, word, cycle_starts))
+        return true;
+    g_autofree char *advice = sim_suggest_name(word, names);
+    return fw_fail(error, "--cycle-starts: unknown value '%s'; %s", word, advice);
+}
+
+static bool check_paths(const StageOptions *options, const char *script, GError **error)
+{
+    const char *inputs[] = {script, options->profile, options->video_in, options->audio_in};
+    unsigned from_standard_input = 0;
+    for (size_t i = 0; i < G_N_ELEMENTS(inputs); i++) {
+        if (!fw_output_spares(options->output, inputs[i], error))
+            return false;
+        from_standard_input += g_strcmp0(inputs[i], "-") == 0;
+    }
+    return from_standard_input < 2 || fw_fail(error, "only one input can be standard input");
+}
+
+static void write_record(const FwRecord *record, void *context)
+{
+    Stage *stage = context;
+    if (!fw_capture_write(stage->writer, record))
+        stage->write_failed = true;
+}
+
+Stage *stage_new(const StageOptions *options, const char *script, unsigned cameras, unsigned hosts,
+                 GError **error)
+{
+    SimProfile profile;
+    uint32_t cycle_starts;
+    if (!parse_cycle_starts(options->cycle_starts, &cycle_starts, error) ||
+        !check_paths(options, script, error) || !stage_load_profile(options->profile, &profile, error))
+        return NULL;
+    g_autoptr(Stage) stage = g_new0(Stage, 1);
+    stage->inputs = sim_inputs_open(options->video_in, options->audio_in, error);
+    if (!stage->inputs)
+        return NULL;
+    stage->world = sim_world_new(&profile, sim_inputs_media(stage->inputs), cameras, hosts);
+    if (options->output) {
+        cli_catch_interrupts();
+        stage->writer = fw_capture_writer_new(options->output, error);
+        if (!stage->writer)
+            return NULL;
+        sim_bus_record_to(stage->world->bus, write_record, stage, cycle_starts);
+    }
+    return g_steal_pointer(&stage);
+}
+
+void stage_free(Stage *stage)
+{
+    if (!stage)
+        return;
+    sim_world_free(stage->world);
+    sim_inputs_free(stage->inputs);
+    fw_capture_writer_free(stage->writer);
+    g_free(stage);
+}
+
+static void print_message(void *context, SimSeverity severity, const char *text)
+{
+    ((Stage *)context)->went_wrong |= severity == SIM_FAILURE;
+    cli_say("%s", text);
+}
+
+static void note_finish(void *context)
+{
+    Stage *stage = context;
+    stage->finished = true;
+    sim_bus_stop(stage->world->bus);
+}
+
+SimObserver stage_observer(Stage *stage)
+{
+    return (SimObserver){print_message, note_finish, stage};
+}
+
+void stage_run(Stage *stage, bool realtime, bool interruptible, FwTicks length_ticks)
+{
+    SimBus *bus = stage->world->bus;
+    int64_t origin_us = g_get_monotonic_time() - fw_ticks_to_ns(sim_bus_now(bus)) / 1000;
+    while (!stage->finished && !stage->write_failed && !(interruptible && cli_interrupted())) {
+        FwTicks until = sim_bus_now(bus) + (realtime ? REALTIME_STEP_TICKS : FAST_STEP_TICKS);
+        FwTicks next = sim_bus_next_event(bus);
+        if (realtime) {
+            int64_t early_us = origin_us + fw_ticks_to_ns(until) / 1000 - g_get_monotonic_time();
+            g_usleep((gulong)MAX(early_us, 0));
+        }
+        sim_bus_run(bus, realtime ? until : MAX(until, next));
+        if (realtime && stage->writer && !fw_capture_writer_flush(stage->writer))
+            stage->write_failed = true;
+        double now = (double)sim_bus_now(bus);
+        cli_progress(length_ticks > 0 ? now / (double)length_ticks : -1, now / FW_TICKS_PER_SECOND);
+        if (!stage->finished && sim_bus_next_event(bus) == SIM_NEVER) {
+            print_message(stage, SIM_FAILURE, "the run waits for something that can no longer happen");
+            return;
+        }
+    }
+}
+
+int stage_close(Stage *stage)
+{
+    g_autoptr(GError) error = NULL;
+    if (stage->writer && !fw_capture_writer_commit(stage->writer, &error))
+        return cli_fail(error);
+    if (cli_interrupted())
+        cli_say("interrupted; the capture ends at %.3f s",
+                (double)sim_bus_now(stage->world->bus) / FW_TICKS_PER_SECOND);
+    if (!sim_inputs_check(stage->inputs, &error))
+        print_message(stage, SIM_FAILURE, error->message);
+    return stage->went_wrong ? CLI_WRONG : CLI_OK;
+}

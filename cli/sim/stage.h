@@ -1,0 +1,40 @@
+/* What every subcommand that runs the model needs: its profile, its input files, its capture, and the loop
+ * that advances the bus. */
+#pragma once
+
+#include "protocol/capture.h"
+#include "sim/host/observer.h"
+#include "sim/inputs.h"
+#include "sim/world.h"
+
+/* Each may be NULL. */
+typedef struct {
+    char *output, *profile, *video_in, *audio_in, *cycle_starts;
+} StageOptions;
+
+void stage_options_clear(StageOptions *options);
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(StageOptions, stage_options_clear)
+
+typedef struct {
+    SimWorld *world;
+    SimInputs *inputs;
+    FwCaptureWriter *writer;
+    bool finished, went_wrong, write_failed;
+} Stage;
+
+/* The default profile, overridden by the file at `path` unless that is NULL. */
+bool stage_load_profile(const char *path, SimProfile *profile, GError **error);
+
+/* `script` is the path of one more input that the output must not replace, or NULL. */
+Stage *stage_new(const StageOptions *options, const char *script, unsigned cameras, unsigned hosts,
+                 GError **error);
+void stage_free(Stage *stage);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Stage, stage_free)
+
+/* Prints its messages, and ends stage_run() when it is told of the finish. */
+SimObserver stage_observer(Stage *stage);
+/* Runs the bus until the finish, a failed write or, if `interruptible`, a signal. `length_ticks` is a guess
+ * for the progress line, or 0. */
+void stage_run(Stage *stage, bool realtime, bool interruptible, FwTicks length_ticks);
+/* Commits the capture and returns the exit status. */
+int stage_close(Stage *stage);

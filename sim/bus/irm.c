@@ -1,0 +1,64 @@
+/* The registers of the isochronous resource manager, which a link controller serves without its driver. */
+#include "sim/bus/internal.h"
+
+#include "protocol/resources.h"
+
+enum { RESPONSE_TICKS = 500, COMPARE_SWAP_SIZE = 8 };
+
+static const struct {
+    uint32_t offset, initial;
+} registers[IRM_REGISTERS] = {
+    {FW_CSR_BUS_MANAGER_ID, FW_NO_BUS_MANAGER}, {FW_CSR_BANDWIDTH, FW_BANDWIDTH_INITIAL},
+    {FW_CSR_CHANNELS_HI, 0xfffffffe},           {FW_CSR_CHANNELS_LO, 0xffffffff},
+    {FW_CSR_BROADCAST_CHANNEL, 0x8000001f},
+};
+
+static int index_of(uint64_t offset)
+{
+    for (int i = 0; i < IRM_REGISTERS; i++)
+        if (FW_CSR_BASE + registers[i].offset == offset)
+            return i;
+    return -1;
+}
+
+void irm_reset(SimBus *bus)
+{
+    for (size_t i = 0; i < IRM_REGISTERS; i++)
+        bus->irm[i] = registers[i].initial;
+}
+
+uint32_t sim_bus_irm_register(const SimBus *bus, uint32_t csr_offset)
+{
+    int index = index_of(FW_CSR_BASE + csr_offset);
+    return index < 0 ? 0 : bus->irm[index];
+}
+
+static uint8_t access_register(uint32_t *value, const FwPacket *request)
+{
+    if (request->tcode == FW_TCODE_READ_QUADLET)
+        return FW_RCODE_COMPLETE;
+    if (request->offset == FW_CSR_BASE + FW_CSR_BROADCAST_CHANNEL) {
+        if (request->tcode != FW_TCODE_WRITE_QUADLET)
+            return FW_RCODE_TYPE_ERROR;
+        uint32_t valid = fw_bit(1);
+        *value = (*value & ~valid) | (request->quadlet & valid);
+        return FW_RCODE_COMPLETE;
+    }
+    if (request->tcode != FW_TCODE_LOCK || request->extended_tcode != FW_LOCK_COMPARE_SWAP ||
+        request->data_length != COMPARE_SWAP_SIZE)
+        return FW_RCODE_TYPE_ERROR;
+    if (*value == fw_get32(request->data))
+        *value = fw_get32(request->data + 4);
+    return FW_RCODE_COMPLETE;
+}
+
+bool irm_receive(SimNode *node, const SimArrival *request)
+{
+    int index = index_of(request->packet.offset);
+    if (index < 0 || node->phy_id != node->bus->topology.irm)
+        return false;
+    uint32_t old = node->bus->irm[index];
+    uint8_t rcode = access_register(&node->bus->irm[index], &request->packet);
+    sim_node_respond(node, request, rcode, old, RESPONSE_TICKS);
+    return true;
+}
