@@ -14,9 +14,9 @@ typedef struct {
 } Key;
 
 static const FwName truths[] = {{0, "false"}, {1, "true"}, {0, NULL}};
-static const FwName speeds[] = {{FW_S100, "S100"}, {FW_S200, "S200"}, {FW_S400, "S400"}, {0, NULL}};
+const FwName sim_speed_names[] = {{FW_S100, "S100"}, {FW_S200, "S200"}, {FW_S400, "S400"}, {0, NULL}};
 static const FwName modes[] = {{1, "1"}, {2, "2"}, {3, "3"}, {0, NULL}};
-static const FwName rates[] = {
+const FwName sim_rate_names[] = {
     {FW_RATE_3_75, "3.75"}, {FW_RATE_7_5, "7.5"}, {FW_RATE_15, "15"}, {FW_RATE_30, "30"}, {0, NULL}};
 static const FwName answers[] = {{FW_RCODE_COMPLETE, "complete"},
                                  {FW_RCODE_CONFLICT_ERROR, "conflict_error"},
@@ -48,12 +48,12 @@ static const FwName answers[] = {{FW_RCODE_COMPLETE, "complete"},
 static const Key keys[] = {
     NUMBER(bus, cycle_start_offset_ticks, 40, 0, 500, "Where in its cycle an undelayed cycle start begins."),
     NUMBER(bus, iso_gap_ticks, 48, 1, 500, "The gap before each isochronous packet."),
-    CHOICE(bus, cycle_start_speed, FW_S100, speeds, "The speed of cycle starts."),
+    CHOICE(bus, cycle_start_speed, FW_S100, sim_speed_names, "The speed of cycle starts."),
     NUMBER(bus, cycle_start_priority, 15, 0, 15, "The priority field of cycle starts."),
     NUMBER(bus, retry_code, FW_RETRY_X, 0, 3, "The retry code of requests and responses."),
     NUMBER(bus, priority, 0, 0, 15, "The priority field of requests and responses."),
 
-    CHOICE(link, speed, FW_S400, speeds, "The camera's top speed."),
+    CHOICE(link, speed, FW_S400, sim_speed_names, "The camera's top speed."),
     NUMBER(link, power_class, 4, 0, 7, "The power class in the camera's self-ID."),
     NUMBER(link, response_ticks, 1947, 0, 24576000, "From the start of a request to that of its response."),
     CHOICE(link, split_writes, true, truths, "Whether a good write gets a response, or ack complete alone."),
@@ -69,7 +69,7 @@ static const Key keys[] = {
     CHOICE(refusals, foreign_claim, FW_RCODE_CONFLICT_ERROR, answers, "A claim while another node owns it."),
 
     CHOICE(video, mode, 1, modes, "The mode at power-up."),
-    CHOICE(video, rate, FW_RATE_30, rates, "Frames a second at power-up."),
+    CHOICE(video, rate, FW_RATE_30, sim_rate_names, "Frames a second at power-up."),
     QUADLET("video", "basic_functions", video.basic_functions, 0, "What BASIC_FUNC_INQ reads."),
     CHOICE(video, stops_mid_frame, true, truths, "Whether clearing ISO_EN cuts the frame, or lets it end."),
     RATES(0, "1"), RATES(1, "2"), RATES(2, "3"), RATES(3, "8"), RATES(4, "9"),

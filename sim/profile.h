@@ -39,6 +39,9 @@ typedef struct {
     } iris;
 } SimProfile;
 
+/* The speeds and frame rates that the camera has. */
+extern const FwName sim_speed_names[], sim_rate_names[];
+
 SimProfile sim_profile_default(void);
 
 /* Overrides the values that the key file `text` gives. `name` is for messages. */

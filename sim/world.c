@@ -7,6 +7,7 @@ SimWorld *sim_world_new(const SimProfile *profile, const SimMedia *media, unsign
 {
     SimWorld *world = g_new0(SimWorld, 1);
     world->bus = sim_bus_new(profile);
+    world->faults = sim_faults_new(world->bus);
     world->camera_count = MIN(cameras, SIM_MAX_CAMERAS);
     world->host_count = MIN(hosts, SIM_MAX_HOSTS);
     for (unsigned i = 0; i < world->camera_count; i++)
@@ -30,6 +31,7 @@ void sim_world_free(SimWorld *world)
     }
     for (unsigned i = 0; i < world->camera_count; i++)
         sim_camera_free(world->cameras[i]);
+    sim_faults_free(world->faults);
     sim_bus_free(world->bus);
     g_free(world);
 }

@@ -1,7 +1,8 @@
-/* A bus with its cameras, its built-in hosts, and a driver on each host for each camera. */
+/* A bus with its faults, its cameras, its built-in hosts, and a driver on each host for each camera. */
 #pragma once
 
 #include "sim/camera/camera.h"
+#include "sim/faults.h"
 #include "sim/host/driver.h"
 
 /* These leave room on the bus for hosts from outside. */
@@ -10,6 +11,7 @@ enum { SIM_MAX_CAMERAS = 4, SIM_MAX_HOSTS = 6 };
 /* Read it freely; only the functions below change it. */
 typedef struct {
     SimBus *bus;
+    SimFaults *faults;
     unsigned camera_count, host_count;
     SimCamera *cameras[SIM_MAX_CAMERAS];
     SimHost *hosts[SIM_MAX_HOSTS];

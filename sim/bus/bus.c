@@ -119,6 +119,20 @@ void sim_timer_start(SimTimer *timer, FwTicks due)
     g_queue_insert_after_link(&timer->bus->timers, before, &timer->link);
 }
 
+void sim_timer_start_after_reset(SimTimer *timer)
+{
+    sim_timer_start(timer, sim_bus_is_resetting(timer->bus) ? SIM_NEVER : timer->bus->now);
+}
+
+void bus_release_timers(SimBus *bus)
+{
+    for (GList *link = bus->timers.head, *next; link; link = next) {
+        next = link->next;
+        if (((SimTimer *)link->data)->due == SIM_NEVER)
+            sim_timer_start(link->data, bus->now);
+    }
+}
+
 void sim_timer_stop(SimTimer *timer)
 {
     if (timer->link.data)

@@ -42,13 +42,15 @@ typedef struct {
     SimBus *bus;
     SimFunc func;
     void *context;
-    FwTicks due;
+    FwTicks due; /* SIM_NEVER while it waits for the end of a reset */
     GList link; /* `data` is set while it runs */
 } SimTimer;
 
 void sim_timer_init(SimTimer *timer, SimBus *bus, SimFunc func, void *context);
 /* Moves it if it is running. A time in the past means now, after the current callback. */
 void sim_timer_start(SimTimer *timer, FwTicks due);
+/* For when the reset under way is over, or for now if there is none. */
+void sim_timer_start_after_reset(SimTimer *timer);
 void sim_timer_stop(SimTimer *timer);
 
 /* The bus as the last reset left it. */
@@ -65,5 +67,7 @@ typedef struct {
 const SimTopology *sim_bus_topology(const SimBus *bus);
 /* From the call that asks for a reset until the last self-ID. */
 bool sim_bus_is_resetting(const SimBus *bus);
+/* Whether a 48-bit offset is one of the resource manager's registers. */
+bool sim_is_irm_offset(uint64_t offset);
 /* What the resource manager holds at a CSR offset such as FW_CSR_BANDWIDTH, with no transaction. */
 uint32_t sim_bus_irm_register(const SimBus *bus, uint32_t csr_offset);

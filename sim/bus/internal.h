@@ -71,6 +71,8 @@ struct SimBus {
 
 /* bus.c: fills in the times, and emits. */
 void bus_record(SimBus *bus, FwRecord record);
+/* Starts the timers that wait for the end of a reset. */
+void bus_release_timers(SimBus *bus);
 
 /* arbiter.c */
 FwTicks arbiter_next_event(const SimBus *bus);
@@ -90,8 +92,8 @@ FwTicks wire_ticks(uint32_t size, uint8_t speed);
 /* topology.c */
 void topology_init(SimBus *bus);
 void topology_ask_reset(SimBus *bus);
-/* Numbers the nodes at once, with no reset. */
-void topology_settle(SimBus *bus);
+/* Asks for a reset too, but at time 0 just numbers the nodes. */
+void topology_changed(SimBus *bus);
 void topology_configure(SimBus *bus, uint32_t phy_packet);
 SimNode *topology_node(const SimBus *bus, uint16_t id);
 

@@ -21,6 +21,11 @@ static int index_of(uint64_t offset)
     return -1;
 }
 
+bool sim_is_irm_offset(uint64_t offset)
+{
+    return index_of(offset) >= 0;
+}
+
 void irm_reset(SimBus *bus)
 {
     for (size_t i = 0; i < IRM_REGISTERS; i++)

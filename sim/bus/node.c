@@ -1,13 +1,5 @@
 #include "sim/bus/internal.h"
 
-static void topology_changed(SimBus *bus)
-{
-    if (bus->now == 0 && bus->reset_phase == RESET_NONE)
-        topology_settle(bus);
-    else
-        topology_ask_reset(bus);
-}
-
 SimNode *sim_node_new(SimBus *bus, SimNodeInfo info, const SimNodeOps *ops, void *context)
 {
     if (bus->nodes->len == SIM_MAX_NODES)
@@ -87,9 +79,11 @@ void sim_node_reset_bus(SimNode *node)
 
 void sim_node_set_plugged(SimNode *node, bool plugged)
 {
-    node->plugged = plugged;
+    if (node->plugged == plugged)
+        return;
+    node->plugged = node->started_reset = plugged;
     node->numbered = false;
-    sim_node_reset_bus(node);
+    topology_changed(node->bus);
 }
 
 void sim_node_set_link_active(SimNode *node, bool active)

@@ -88,7 +88,7 @@ static void adopt(SimBus *bus, const SimTopology *topology)
     irm_reset(bus);
 }
 
-void topology_settle(SimBus *bus)
+static void settle(SimBus *bus)
 {
     SimTopology topology = describe(bus);
     adopt(bus, &topology);
@@ -125,6 +125,7 @@ static void end_reset(SimBus *bus)
             bus->by_phy_id[i]->ops.reset(bus->by_phy_id[i]->context);
     for (guint i = 0; i < bus->nodes->len; i++)
         transactions_deliver(bus->nodes->pdata[i]);
+    bus_release_timers(bus);
 }
 
 static void advance_reset(void *context)
@@ -148,7 +149,7 @@ void topology_init(SimBus *bus)
     bus->topology.gap_count = DEFAULT_GAP_COUNT;
     bus->topology.reset_at = -FW_DURATION_MAX_SECONDS * FW_TICKS_PER_SECOND;
     sim_timer_init(&bus->reset_timer, bus, advance_reset, bus);
-    topology_settle(bus);
+    settle(bus);
 }
 
 void topology_ask_reset(SimBus *bus)
@@ -157,14 +158,22 @@ void topology_ask_reset(SimBus *bus)
     sim_timer_start(&bus->reset_timer, bus->now);
 }
 
+void topology_changed(SimBus *bus)
+{
+    if (bus->now == 0 && bus->reset_phase == RESET_NONE)
+        settle(bus);
+    else
+        topology_ask_reset(bus);
+}
+
 void sim_bus_renumber(SimBus *bus, SimNode *const *nodes, size_t count)
 {
     for (size_t i = count; i-- > 0;)
         if (g_ptr_array_remove(bus->nodes, nodes[i]))
             g_ptr_array_insert(bus->nodes, 0, nodes[i]);
     /* Self-IDs that are on their way tell the old order. */
-    if (bus->reset_phase == RESET_SELF_IDS)
-        topology_ask_reset(bus);
+    if (bus->reset_phase == RESET_SELF_IDS || bus->now == 0)
+        topology_changed(bus);
 }
 
 void topology_configure(SimBus *bus, uint32_t phy_packet)

@@ -139,6 +139,9 @@ void sim_node_request(SimNode *node, const SimRequest *request, SimResultFunc do
 
 void sim_node_forget(SimNode *node, const void *context)
 {
+    for (GList *link = node->bus->async.head; link; link = link->next)
+        if (((Queued *)link->data)->send.context == context)
+            ((Queued *)link->data)->send.sent = NULL;
     for (GList *link = node->transactions.head; link; link = link->next)
         if (((Transaction *)link->data)->context == context)
             ((Transaction *)link->data)->done = NULL;

@@ -48,5 +48,5 @@ SimRequest sim_request_block(const SimNode *node, uint8_t tcode, uint64_t addres
 
 /* `done`, if not NULL, is called once. */
 void sim_node_request(SimNode *node, const SimRequest *request, SimResultFunc done, void *context);
-/* Drops the callbacks that have `context`; the transactions run on. */
+/* Drops the callbacks that have `context`; the packets and transactions go on. */
 void sim_node_forget(SimNode *node, const void *context);

@@ -183,6 +183,11 @@ void sim_driver_start(SimDriver *driver, SimStream stream, SimStreamSetup setup)
     goal_stated(driver);
 }
 
+void sim_driver_assume_enabled(SimDriver *driver, SimStream stream)
+{
+    driver->streams[stream].may_be_enabled = true;
+}
+
 void sim_driver_stop(SimDriver *driver, SimStream stream, SimDisposal disposal)
 {
     StreamState *state = &driver->streams[stream];
@@ -209,7 +214,8 @@ SimIrisState sim_driver_iris(const SimDriver *driver)
 
 uint16_t sim_driver_camera_id(const SimDriver *driver)
 {
-    return driver->camera_id;
+    const SimNode *camera = sim_bus_find(driver->bus, driver->camera_guid);
+    return camera ? sim_node_id(camera) : driver->camera_id;
 }
 
 int sim_driver_channel(const SimDriver *driver, SimStream stream)

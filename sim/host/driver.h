@@ -60,6 +60,8 @@ void sim_driver_probe(SimDriver *driver);
 void sim_driver_claim(SimDriver *driver, bool wait);
 /* A running stream is stopped first. New resources are not taken until 1 s after a reset. */
 void sim_driver_start(SimDriver *driver, SimStream stream, SimStreamSetup setup);
+/* Makes the next stop disable the stream even if this driver did not enable it. */
+void sim_driver_assume_enabled(SimDriver *driver, SimStream stream);
 void sim_driver_stop(SimDriver *driver, SimStream stream, SimDisposal disposal);
 
 SimHost *sim_driver_host(const SimDriver *driver);

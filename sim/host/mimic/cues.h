@@ -1,0 +1,33 @@
+/* The records of a trace that matter to a mimic, in a queue that reads a bounded way ahead. */
+#pragma once
+
+#include "sim/host/mimic/mimic.h"
+
+enum { CUES_AHEAD = 4096, CUES_MAX_PAUSE_SECONDS = 60 };
+
+typedef enum { CUE_RESET, CUE_PHY, CUE_REQUEST, CUE_RESPONSE } CueKind;
+
+typedef struct {
+    CueKind kind;
+    FwTicks time;
+    uint8_t speed, ack, sender;
+    uint16_t flags;
+    FwPacket packet; /* of a PHY packet, only `quadlet` */
+    bool cut;        /* the source did not capture all of a request's data */
+    uint8_t data[];
+} Cue;
+
+typedef struct {
+    SimPullFunc pull;
+    void *context;
+    GQueue queue;
+    bool started, exhausted;
+    bool shortened; /* a pause was cut to CUES_MAX_PAUSE_SECONDS */
+    int64_t last_ns, elapsed_ns;
+} Cues;
+
+void cues_fill(Cues *cues);
+void cues_clear(Cues *cues);
+
+/* A camera's only request is the iris report: a quadlet write to a host's memory. */
+bool cue_is_report(const Cue *cue);
