@@ -31,7 +31,9 @@ static unsigned kind_of(const FwPacket *packet)
         return SIM_REPORTS;
     if (fw_tcode_is_response(packet->tcode))
         return SIM_RESPONSES;
-    return packet->tcode == FW_TCODE_LOCK ? SIM_LOCKS : fw_tcode_is_read(packet->tcode) ? SIM_READS : SIM_WRITES;
+    return packet->tcode == FW_TCODE_LOCK    ? SIM_LOCKS
+           : fw_tcode_is_read(packet->tcode) ? SIM_READS
+                                             : SIM_WRITES;
 }
 
 /* Makes the packet's data ours to change. */
@@ -111,7 +113,8 @@ static bool picks(Armed *armed, const SimTransit *transit, unsigned kind, uint64
     const SimFault *fault = &armed->fault;
     if (!(fault->packets & kind) || (fault->sender && fault->sender != transit->sender) ||
         (fault->offset && fault->offset != offset) ||
-        (fault->effect == SIM_FAULT_LENGTH && !fw_tcode_has_data(transit->packet.tcode)) || armed->seen++ < fault->skip)
+        (fault->effect == SIM_FAULT_LENGTH && !fw_tcode_has_data(transit->packet.tcode)) ||
+        armed->seen++ < fault->skip)
         return false;
     if (fault->every && (armed->seen - fault->skip) % fault->every != 0)
         return false;
@@ -127,8 +130,9 @@ static void hook(void *context, SimTransit *transit)
     if (faults->armed->len == 0)
         return;
     unsigned kind = kind_of(packet);
-    uint64_t offset = kind == SIM_RESPONSES ? faults->asked[fw_phy_id(packet->destination)][packet->tlabel % FW_TLABELS]
-                                            : packet->offset;
+    uint64_t offset = kind == SIM_RESPONSES
+                          ? faults->asked[fw_phy_id(packet->destination)][packet->tlabel % FW_TLABELS]
+                          : packet->offset;
     for (guint i = 0; i < faults->armed->len && !transit->drop;) {
         Armed *armed = faults->armed->pdata[i];
         bool over = sim_bus_now(faults->bus) >= armed->ends_at;
@@ -170,7 +174,8 @@ void sim_faults_add(SimFaults *faults, const SimFault *fault)
 {
     Armed *armed = g_new(Armed, 1);
     *armed = (Armed){.fault = *fault,
-                     .ends_at = fault->duration_ticks ? sim_bus_now(faults->bus) + fault->duration_ticks : SIM_NEVER,
+                     .ends_at =
+                         fault->duration_ticks ? sim_bus_now(faults->bus) + fault->duration_ticks : SIM_NEVER,
                      .random = fault->chance_ppm ? g_rand_new_with_seed(fault->seed) : NULL};
     g_ptr_array_add(faults->armed, armed);
 }

@@ -1,7 +1,10 @@
 #include "cli/sim/commands.h"
 
 #include "cli/sim/stage.h"
+#include "replay/import/trace.h"
+#include "sim/host/mimic/mimic.h"
 #include "sim/host/recording.h"
+#include "sim/host/scenario/runner.h"
 
 typedef struct {
     StageOptions stage;
@@ -56,6 +59,73 @@ static int record_default(const Options *options)
     return stage_close(stage);
 }
 
+static int record_scenario(const Options *options, const char *path)
+{
+    g_autoptr(GError) error = NULL;
+    g_autoptr(SimScenario) scenario = sim_scenario_load(path, &error);
+    if (!scenario)
+        return stage_fail_by_line(error);
+    g_autoptr(Stage) stage =
+        stage_new(&options->stage, path, scenario->cameras->len, scenario->hosts->len, &error);
+    if (!stage)
+        return cli_fail(error);
+    g_autoptr(SimRunner) runner = sim_runner_new(scenario, stage->world, stage_observer(stage));
+    stage_run(stage, options->realtime, true, scenario->least_ticks);
+    if (stage->finished)
+        sim_runner_sum_up(runner);
+    return stage_close(stage);
+}
+
+typedef struct {
+    Trace *trace;
+    GError *damage; /* the first */
+} TraceFeed;
+
+static void trace_feed_clear(TraceFeed *feed)
+{
+    g_clear_pointer(&feed->trace, trace_free);
+    g_clear_error(&feed->damage);
+}
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(TraceFeed, trace_feed_clear)
+
+static bool pull_record(void *context, FwRecord *record)
+{
+    TraceFeed *feed = context;
+    FwReadResult result;
+    do {
+        g_autoptr(GError) error = NULL;
+        result = trace_read(feed->trace, record, &error);
+        if (error && (!feed->damage || result == FW_READ_ERROR)) {
+            g_clear_error(&feed->damage);
+            feed->damage = g_steal_pointer(&error);
+        }
+    } while (result == FW_READ_SKIPPED);
+    return result == FW_READ_RECORD && !cli_interrupted();
+}
+
+static int record_mimic(const Options *options)
+{
+    g_autoptr(GError) error = NULL;
+    g_auto(TraceFeed) feed = {trace_open(options->host_from, &error), NULL};
+    g_autoptr(Stage) stage = NULL;
+    g_autoptr(SimMimic) mimic =
+        feed.trace ? sim_mimic_new(trace_name(feed.trace), pull_record, &feed, &error) : NULL;
+    if (!mimic)
+        return cli_fail(feed.damage ? feed.damage : error);
+    stage = stage_new(&options->stage, options->host_from, sim_mimic_cameras(mimic), sim_mimic_hosts(mimic),
+                      &error);
+    if (!stage)
+        return cli_fail(error);
+    SimObserver observer = stage_observer(stage);
+    sim_mimic_start(mimic, stage->world, observer);
+    stage_run(stage, options->realtime, true, 0);
+    if (g_error_matches(feed.damage, FW_ERROR, FW_ERROR_FAILED))
+        return cli_fail(feed.damage);
+    if (feed.damage)
+        sim_observer_say(&observer, SIM_FAILURE, "%s", feed.damage->message);
+    return stage_close(stage);
+}
+
 static int run(int argc, char **argv)
 {
     g_auto(Options) options = {0};
@@ -72,6 +142,8 @@ static int run(int argc, char **argv)
          "A Y4M or PNG file for the camera to see, looped", "FILE"},
         {"audio-in", 0, 0, G_OPTION_ARG_FILENAME, &options.stage.audio_in,
          "A sound file for the camera to hear, looped", "FILE"},
+        {"host-from", 0, 0, G_OPTION_ARG_FILENAME, &options.host_from,
+         "Replay the host's side of this trace against the model", "TRACE"},
         {"profile", 0, 0, G_OPTION_ARG_FILENAME, &options.stage.profile,
          "Values that replace the model's assumptions", "FILE"},
         {"cycle-starts", 0, 0, G_OPTION_ARG_STRING, &options.stage.cycle_starts,
@@ -80,11 +152,20 @@ static int run(int argc, char **argv)
         {0},
     };
     /* clang-format on */
-    if (!cli_parse(&record_command, entries, 0, 0, &argc, &argv))
+    if (!cli_parse(&record_command, entries, 0, 1, &argc, &argv))
         return CLI_FAILED;
     if (!options.stage.output)
         return cli_usage_error("say where the capture goes: -o FILE, or -o - for standard output");
-    return record_default(&options);
+    if (argc == 1 && !options.host_from)
+        return record_default(&options);
+    if (argc > 1 && options.host_from)
+        return cli_usage_error("give a scenario or --host-from, not both");
+    if (options.mode || options.fps || options.duration || options.no_video || options.no_audio)
+        return cli_usage_error(
+            "--mode, --fps, --duration, --no-video and --no-audio are for the built-in host; "
+            "here the %s decides",
+            argc > 1 ? "scenario" : "trace");
+    return argc > 1 ? record_scenario(&options, argv[1]) : record_mimic(&options);
 }
 
 const CliCommand record_command = {
@@ -94,6 +175,8 @@ const CliCommand record_command = {
                "With no scenario, a well-behaved host records video and audio.",
     .examples = "  isight-sim record -o run.pcap\n"
                 "  isight-sim record --mode 3 --fps 15 --duration 10s --video-in clip.y4m -o run.pcap\n"
-                "  isight-sim record --realtime --duration 1min -o - | wireshark -k -i -\n",
+                "  isight-sim record --realtime --duration 1min -o - | wireshark -k -i -\n"
+                "  isight-sim record two-hosts.scenario -o run.pcap\n"
+                "  isight-sim record --host-from real.txt --profile camera.ini -o model.pcap\n",
     .run = run,
 };

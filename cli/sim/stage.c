@@ -145,3 +145,11 @@ int stage_close(Stage *stage)
         print_message(stage, SIM_FAILURE, error->message);
     return stage->went_wrong ? CLI_WRONG : CLI_OK;
 }
+
+int stage_fail_by_line(const GError *error)
+{
+    g_auto(GStrv) lines = g_strsplit(error->message, "\n", 0);
+    for (char **line = lines; *line; line++)
+        cli_say("%s", *line);
+    return CLI_FAILED;
+}

@@ -38,3 +38,6 @@ SimObserver stage_observer(Stage *stage);
 void stage_run(Stage *stage, bool realtime, bool interruptible, FwTicks length_ticks);
 /* Commits the capture and returns the exit status. */
 int stage_close(Stage *stage);
+
+/* Like cli_fail(), for a scenario's list of mistakes. */
+int stage_fail_by_line(const GError *error);

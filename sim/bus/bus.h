@@ -43,7 +43,7 @@ typedef struct {
     SimFunc func;
     void *context;
     FwTicks due; /* SIM_NEVER while it waits for the end of a reset */
-    GList link; /* `data` is set while it runs */
+    GList link;  /* `data` is set while it runs */
 } SimTimer;
 
 void sim_timer_init(SimTimer *timer, SimBus *bus, SimFunc func, void *context);

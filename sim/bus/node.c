@@ -88,8 +88,11 @@ void sim_node_set_plugged(SimNode *node, bool plugged)
 
 void sim_node_set_link_active(SimNode *node, bool active)
 {
+    if (node->link_active == active)
+        return;
     node->link_active = active;
-    sim_node_reset_bus(node);
+    node->started_reset = node->plugged;
+    topology_changed(node->bus);
 }
 
 static void set_counted(SimBus *bus, bool *flag, bool value, unsigned *count)

@@ -55,11 +55,12 @@ SimNode *sim_bus_find(const SimBus *bus, uint64_t guid);
 /* The best speed between a node and the one that has `id`. */
 uint8_t sim_node_speed_to(const SimNode *node, uint16_t id);
 
-/* Each of these three starts a bus reset, except for a cable that is plugged or unplugged at time 0. */
 void sim_node_reset_bus(SimNode *node);
+/* A change to either of these resets the bus, except at time 0. */
 void sim_node_set_plugged(SimNode *node, bool plugged);
 void sim_node_set_link_active(SimNode *node, bool active);
-/* At the next reset, or at once at time 0, these nodes take the lowest IDs in this order and the others follow. */
+/* At the next reset, or at once at time 0, these nodes take the lowest IDs in this order and the others
+ * follow. */
 void sim_bus_renumber(SimBus *bus, SimNode *const *nodes, size_t count);
 
 /* Gives the ack: FW_ACK_NONE_DUE and FW_ACK_MISSING too, and FW_ACK_STALE_GENERATION if a reset came first.

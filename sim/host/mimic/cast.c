@@ -20,6 +20,8 @@ static void see_self_id(Cast *cast, uint32_t self_id, uint64_t *contenders)
         *contenders |= bit_of(id);
     else if (self_id & FW_SELF_ID_LINK_ACTIVE)
         cast->lookalikes |= bit_of(id);
+    else
+        cast->asleep |= bit_of(id);
     if (self_id & FW_SELF_ID_INITIATED_RESET)
         cast->initiator = id;
 }
@@ -64,5 +66,6 @@ Cast cast_survey(const GList *first)
     cast.cameras &= ~(cast.hosts | contenders);
     cast.hosts |= managers & ~cast.cameras;
     cast.lookalikes &= ~(cast.hosts | cast.cameras);
+    cast.asleep &= ~(cast.hosts | cast.cameras);
     return cast;
 }

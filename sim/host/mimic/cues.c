@@ -23,7 +23,10 @@ static void add(Cues *cues, CueKind kind, const FwRecord *record, FwPacket packe
     bool cut = has_data && (packet.data_captured < packet.data_length || packet.data_length > MAX_PAYLOAD);
     size_t size = has_data && !cut ? packet.data_length : 0;
     Cue *cue = g_malloc(sizeof *cue + size);
-    *cue = (Cue){kind, fw_ns_to_ticks(cues->elapsed_ns), record->speed, record->ack, record->sender, record->flags, packet, cut};
+    *cue = (Cue){kind,           fw_ns_to_ticks(cues->elapsed_ns),
+                 record->speed,  record->ack,
+                 record->sender, record->flags,
+                 packet,         cut};
     if (size > 0)
         memcpy(cue->data, packet.data, size);
     cue->packet.data = cue->data;
@@ -36,7 +39,8 @@ static void add_packet(Cues *cues, const FwRecord *record)
     bool crcs = record->flags & FW_FLAG_CRCS;
     FwPacket packet;
     if (fw_packet_decode(record->body, record->captured, crcs, &packet) != FW_DECODED ||
-        !(fw_tcode_is_request(packet.tcode) || fw_tcode_is_response(packet.tcode)) || fw_ack_is_busy(record->ack) ||
+        !(fw_tcode_is_request(packet.tcode) || fw_tcode_is_response(packet.tcode)) ||
+        fw_ack_is_busy(record->ack) ||
         (record->ack >= FW_ACK_SEND_ERROR && record->ack <= FW_ACK_STALE_GENERATION))
         return;
     if (crcs && (fw_packet_header_crc(&packet, record->body, record->captured).status == FW_CRC_BAD ||
@@ -69,6 +73,6 @@ void cues_clear(Cues *cues)
 
 bool cue_is_report(const Cue *cue)
 {
-    return cue->kind == CUE_REQUEST && cue->packet.tcode == FW_TCODE_WRITE_QUADLET && cue->packet.offset < FW_CSR_BASE &&
-           cue->packet.quadlet <= FW_IRIS_OPEN;
+    return cue->kind == CUE_REQUEST && cue->packet.tcode == FW_TCODE_WRITE_QUADLET &&
+           cue->packet.offset < FW_CSR_BASE && cue->packet.quadlet <= FW_IRIS_OPEN;
 }

@@ -46,7 +46,8 @@ static uint64_t top_up(uint64_t nodes, uint64_t more, unsigned most)
 
 static uint64_t cameras_of(const SimMimic *mimic, const Cast *cast)
 {
-    return top_up(top_up(0, cast->cameras, mimic->cameras), cast->lookalikes, mimic->cameras);
+    uint64_t sure = top_up(0, cast->cameras, mimic->cameras);
+    return top_up(top_up(sure, cast->lookalikes, mimic->cameras), cast->asleep, mimic->cameras);
 }
 
 /* Any other node is played by a host that says nothing, so that the numbering stays the trace's. */
@@ -135,6 +136,8 @@ static void assign_roles(SimMimic *mimic, bool with_reset)
                                                 : NULL;
         if (mimic->nodes[id])
             order[camera_count + host_count - 1] = mimic->nodes[id];
+        if (mimic->camera_at[id])
+            sim_node_set_link_active(mimic->nodes[id], !(cast.asleep >> id & 1));
         if (mimic->nodes[id] && id == cast.initiator)
             initiator = mimic->nodes[id];
     }
@@ -195,13 +198,16 @@ static void send_request(SimMimic *mimic, SimNode *node, Cue *cue)
 {
     const FwPacket *packet = &cue->packet;
     uint16_t destination = model_id(mimic, packet->destination);
-    if (sim_is_irm_offset(packet->offset) && !mimic->camera_at[fw_phy_id(packet->destination)] && cue->ack != FW_ACK_MISSING)
+    if (sim_is_irm_offset(packet->offset) && !mimic->camera_at[fw_phy_id(packet->destination)] &&
+        cue->ack != FW_ACK_MISSING)
         destination = fw_node_id(fw_phy_id(sim_bus_topology(mimic->world->bus)->irm));
-    if (packet->offset == mimic->iris_offset && packet->tcode == FW_TCODE_WRITE_BLOCK && packet->data_length >= 2) {
+    if (packet->offset == mimic->iris_offset && packet->tcode == FW_TCODE_WRITE_BLOCK &&
+        packet->data_length >= 2) {
         fw_put16(cue->data, model_id(mimic, fw_get16(cue->data)));
         set_iris_for_claim(mimic, cue);
     }
-    SimRequest request = sim_request_block(node, packet->tcode, fw_address(destination, packet->offset), cue->data, packet->data_length);
+    SimRequest request = sim_request_block(node, packet->tcode, fw_address(destination, packet->offset),
+                                           cue->data, packet->data_length);
     request.packet.quadlet = packet->quadlet;
     request.packet.tlabel = packet->tlabel;
     request.own_tlabel = true;
@@ -220,7 +226,8 @@ static void play_request(SimMimic *mimic, Cue *cue)
 {
     uint8_t source = fw_phy_id(cue->packet.source);
     uint8_t destination = fw_phy_id(cue->packet.destination);
-    bool reached_stranger = destination != FW_PHY_BROADCAST && !mimic->nodes[destination] && cue->ack != FW_ACK_MISSING;
+    bool reached_stranger =
+        destination != FW_PHY_BROADCAST && !mimic->nodes[destination] && cue->ack != FW_ACK_MISSING;
     if (mimic->camera_at[source]) {
         if (cue_is_report(cue))
             sim_camera_set_iris(mimic->camera_at[source], cue->packet.quadlet == FW_IRIS_OPEN);
@@ -267,12 +274,16 @@ static void play(SimMimic *mimic, Cue *cue)
 static void finish(SimMimic *mimic)
 {
     if (mimic->cut)
-        sim_observer_say(&mimic->observer, SIM_REMARK, "%s: skipped %u of its requests, whose data the trace lacks", mimic->name, mimic->cut);
+        sim_observer_say(&mimic->observer, SIM_REMARK,
+                         "%s: skipped %u of its requests, whose data the trace lacks", mimic->name,
+                         mimic->cut);
     if (mimic->strangers)
-        sim_observer_say(&mimic->observer, SIM_REMARK, "%s: skipped %u of its requests, from or to nodes that the model lacks",
-                         mimic->name, mimic->strangers);
+        sim_observer_say(&mimic->observer, SIM_REMARK,
+                         "%s: skipped %u of its requests, from or to nodes that the model lacks", mimic->name,
+                         mimic->strangers);
     if (mimic->cues.shortened)
-        sim_observer_say(&mimic->observer, SIM_REMARK, "%s: pauses with no record were shortened to %d s", mimic->name, CUES_MAX_PAUSE_SECONDS);
+        sim_observer_say(&mimic->observer, SIM_REMARK, "%s: pauses with no record were shortened to %d s",
+                         mimic->name, CUES_MAX_PAUSE_SECONDS);
     mimic->observer.finished(mimic->observer.context);
 }
 

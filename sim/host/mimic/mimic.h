@@ -1,5 +1,5 @@
-/* Does to the model what the hosts of a trace did to their camera: the same requests, resets and iris moves at
- * the same times. The answers are the model's. */
+/* Does to the model what the hosts of a trace did to their camera: the same requests, resets and iris moves
+ * at the same times. The answers are the model's. */
 #pragma once
 
 #include "sim/host/observer.h"

@@ -6,23 +6,40 @@
 #define MAX_DELAY_TICKS (60 * FW_TICKS_PER_SECOND)
 #define MAX_TICKS (FW_DURATION_MAX_SECONDS * FW_TICKS_PER_SECOND)
 
-enum { ALL_BUT_CYCLE_STARTS = SIM_ISO_PACKETS | SIM_ASYNC_PACKETS, ALL = ALL_BUT_CYCLE_STARTS | SIM_CYCLE_STARTS };
+enum {
+    ALL_BUT_CYCLE_STARTS = SIM_ISO_PACKETS | SIM_ASYNC_PACKETS,
+    ALL = ALL_BUT_CYCLE_STARTS | SIM_CYCLE_STARTS
+};
 
 static const FwName packet_names[] = {
-    {SIM_VIDEO_PACKETS, "video"}, {SIM_FRAME_STARTS, "frame"}, {SIM_CHUNKS, "audio"},
-    {SIM_ISO_PACKETS, "iso"},     {SIM_REQUESTS, "request"},   {SIM_READS, "read"},
-    {SIM_WRITES, "write"},        {SIM_LOCKS, "lock"},         {SIM_RESPONSES, "response"},
-    {SIM_REPORTS, "report"},      {SIM_ASYNC_PACKETS, "async"}, {SIM_CYCLE_STARTS, "cycle-start"},
+    {SIM_VIDEO_PACKETS, "video"},
+    {SIM_FRAME_STARTS, "frame"},
+    {SIM_CHUNKS, "audio"},
+    {SIM_ISO_PACKETS, "iso"},
+    {SIM_REQUESTS, "request"},
+    {SIM_READS, "read"},
+    {SIM_WRITES, "write"},
+    {SIM_LOCKS, "lock"},
+    {SIM_RESPONSES, "response"},
+    {SIM_REPORTS, "report"},
+    {SIM_ASYNC_PACKETS, "async"},
+    {SIM_CYCLE_STARTS, "cycle-start"},
     {0, NULL},
 };
 
 static const FwName refusing_acks[] = {
-    {FW_ACK_BUSY_X, "busy_X"},           {FW_ACK_BUSY_A, "busy_A"},
-    {FW_ACK_BUSY_B, "busy_B"},           {FW_ACK_TARDY, "tardy"},
-    {FW_ACK_COMPLETE, "complete"},       {FW_ACK_PENDING, "pending"},
-    {FW_ACK_CONFLICT_ERROR, "conflict_error"}, {FW_ACK_DATA_ERROR, "data_error"},
-    {FW_ACK_TYPE_ERROR, "type_error"},   {FW_ACK_ADDRESS_ERROR, "address_error"},
-    {FW_ACK_MISSING, "missing"},         {0, NULL},
+    {FW_ACK_BUSY_X, "busy_X"},
+    {FW_ACK_BUSY_A, "busy_A"},
+    {FW_ACK_BUSY_B, "busy_B"},
+    {FW_ACK_TARDY, "tardy"},
+    {FW_ACK_COMPLETE, "complete"},
+    {FW_ACK_PENDING, "pending"},
+    {FW_ACK_CONFLICT_ERROR, "conflict_error"},
+    {FW_ACK_DATA_ERROR, "data_error"},
+    {FW_ACK_TYPE_ERROR, "type_error"},
+    {FW_ACK_ADDRESS_ERROR, "address_error"},
+    {FW_ACK_MISSING, "missing"},
+    {0, NULL},
 };
 
 typedef struct {
@@ -157,8 +174,9 @@ static void parse_options(Line *line, SimStep *step, const FwName *options)
 
 void parse_fault(Line *line, SimStep *step)
 {
-    static const FwName options[] = {{FROM, "from"},   {AT, "at"},   {AFTER, "after"},   {TIMES, "times"}, {ALWAYS, "always"},
-                                     {EVERY, "every"}, {FOR, "for"}, {CHANCE, "chance"}, {SEED, "seed"},   {0, NULL}};
+    static const FwName options[] = {
+        {FROM, "from"},   {AT, "at"},   {AFTER, "after"},   {TIMES, "times"}, {ALWAYS, "always"},
+        {EVERY, "every"}, {FOR, "for"}, {CHANCE, "chance"}, {SEED, "seed"},   {0, NULL}};
     if (line_accept(line, "clear")) {
         step->action = SIM_DO_CLEAR_FAULTS;
         return;
@@ -170,8 +188,10 @@ void parse_fault(Line *line, SimStep *step)
 
 void parse_await(Line *line, SimStep *step)
 {
-    static const FwName options[] = {{FROM, "from"}, {AT, "at"}, {AFTER, "after"}, {WITHIN, "within"}, {0, NULL}};
-    step->fault = (SimFault){.packets = line_choice(line, "kind of packet", packet_names), .effect = SIM_FAULT_WATCH};
+    static const FwName options[] = {
+        {FROM, "from"}, {AT, "at"}, {AFTER, "after"}, {WITHIN, "within"}, {0, NULL}};
+    step->fault =
+        (SimFault){.packets = line_choice(line, "kind of packet", packet_names), .effect = SIM_FAULT_WATCH};
     step->number = 60 * FW_TICKS_PER_SECOND;
     parse_options(line, step, options);
 }

@@ -5,14 +5,29 @@
 
 enum { MAX_BLOCK_BYTES = 4096, VIDEO_CHANNELS = 16 };
 
-typedef enum { ON, SPEED, TLABEL, BYTES, NOWAIT, WAIT, CHANNEL, BANDWIDTH, UNALLOCATED, KEEP, LEAK, VIDEO, AUDIO } Option;
+typedef enum {
+    ON,
+    SPEED,
+    TLABEL,
+    BYTES,
+    NOWAIT,
+    WAIT,
+    CHANNEL,
+    BANDWIDTH,
+    UNALLOCATED,
+    KEEP,
+    LEAK,
+    VIDEO,
+    AUDIO
+} Option;
 
 static void parse_expectation(Line *line, SimStep *step, bool has_value)
 {
     if (!line_accept(line, "->"))
         return;
     step->expects = line_next_is_number(line) ? SIM_EXPECT_VALUE : SIM_EXPECT_OUTCOME;
-    step->expected = step->expects == SIM_EXPECT_VALUE ? line_quadlet(line) : line_choice(line, "outcome", sim_outcome_names);
+    step->expected = step->expects == SIM_EXPECT_VALUE ? line_quadlet(line)
+                                                       : line_choice(line, "outcome", sim_outcome_names);
     if (step->expects == SIM_EXPECT_VALUE && !has_value)
         line_fail(line, "only a read or a lock gives a value; expect an outcome such as 'complete'");
 }
@@ -72,7 +87,8 @@ void parse_write(Line *line, SimStep *step)
         append_quadlet(line, step);
     while (line_next_is_number(line));
     parse_end_of_data(line, step);
-    step->request.tcode = step->request.length == SIM_ANY && step->bytes->len == 4 ? FW_TCODE_WRITE_QUADLET : FW_TCODE_WRITE_BLOCK;
+    step->request.tcode = step->request.length == SIM_ANY && step->bytes->len == 4 ? FW_TCODE_WRITE_QUADLET
+                                                                                   : FW_TCODE_WRITE_BLOCK;
     parse_expectation(line, step, false);
 }
 
@@ -152,8 +168,12 @@ void parse_claim(Line *line, SimStep *step)
 
 void parse_stream(Line *line, SimStep *step)
 {
-    static const FwName options[] = {{ON, "on"},           {CHANNEL, "channel"},         {SPEED, "speed"},
-                                     {BANDWIDTH, "bandwidth"}, {UNALLOCATED, "unallocated"}, {0, NULL}};
+    static const FwName options[] = {{ON, "on"},
+                                     {CHANNEL, "channel"},
+                                     {SPEED, "speed"},
+                                     {BANDWIDTH, "bandwidth"},
+                                     {UNALLOCATED, "unallocated"},
+                                     {0, NULL}};
     step->number = line_choice(line, "stream", sim_stream_names);
     step->stream.which = 1U << step->number;
     step->stream.setup = SIM_STREAM_SETUP_DEFAULT;
@@ -169,7 +189,8 @@ void parse_stream(Line *line, SimStep *step)
 
 void parse_stop(Line *line, SimStep *step)
 {
-    static const FwName options[] = {{VIDEO, "video"}, {AUDIO, "audio"}, {KEEP, "keep"}, {LEAK, "leak"}, {ON, "on"}, {0, NULL}};
+    static const FwName options[] = {{VIDEO, "video"}, {AUDIO, "audio"}, {KEEP, "keep"},
+                                     {LEAK, "leak"},   {ON, "on"},       {0, NULL}};
     step->number = SIM_RELEASE;
     parse_goal(line, step, options);
     if (!step->stream.which)

@@ -91,7 +91,8 @@ const char *line_word(Line *line, const char *what)
 
 bool line_accept(Line *line, const char *word)
 {
-    if (line->mistake || word_size(line->at) != strlen(word) || g_ascii_strncasecmp(line->at, word, strlen(word)) != 0)
+    if (line->mistake || word_size(line->at) != strlen(word) ||
+        g_ascii_strncasecmp(line->at, word, strlen(word)) != 0)
         return false;
     line_word(line, word);
     return true;
@@ -123,8 +124,10 @@ int64_t line_number(Line *line, const char *what, int64_t least, int64_t most)
         if (number >= least && number <= most)
             return number;
     }
-    line_fail(line, "bad %s '%s'; expected a number from %" G_GINT64_FORMAT " to %" G_GINT64_FORMAT
-              ", in decimal or after 0x in hexadecimal", what, word, least, most);
+    line_fail(line,
+              "bad %s '%s'; expected a number from %" G_GINT64_FORMAT " to %" G_GINT64_FORMAT
+              ", in decimal or after 0x in hexadecimal",
+              what, word, least, most);
     return least;
 }
 
@@ -144,8 +147,9 @@ FwTicks line_duration(Line *line, FwTicks most)
     FwTicks ticks;
     if (fw_duration_parse(word, &ticks) && ticks <= most)
         return ticks;
-    line_fail(line, "bad duration '%s'; write it like 2s, 1.5ms, 125us or 3cycles, up to %" G_GINT64_FORMAT "s", word,
-              most / FW_TICKS_PER_SECOND);
+    line_fail(line,
+              "bad duration '%s'; write it like 2s, 1.5ms, 125us or 3cycles, up to %" G_GINT64_FORMAT "s",
+              word, most / FW_TICKS_PER_SECOND);
     return 0;
 }
 
@@ -160,10 +164,13 @@ static void fail_address(Line *line, const char *base)
     g_ptr_array_add(names, NULL);
     const char *nearest = fw_text_nearest(base, (const char *const *)names->pdata);
     if (nearest && g_ascii_strcasecmp(nearest, base) != 0)
-        line_fail(line, "bad address '%s'; did you mean '%s%s'?", line->word, nearest, line->word + strlen(base));
+        line_fail(line, "bad address '%s'; did you mean '%s%s'?", line->word, nearest,
+                  line->word + strlen(base));
     else
-        line_fail(line, "bad address '%s'; write it like video+0x604, audio+0x500, csr+0x400, irm+0x220, iris, "
-                  "Cur_V_Mode or a 48-bit number", line->word);
+        line_fail(line,
+                  "bad address '%s'; write it like video+0x604, audio+0x500, csr+0x400, irm+0x220, iris, "
+                  "Cur_V_Mode or a 48-bit number",
+                  line->word);
 }
 
 uint64_t line_address(Line *line, SimRef *target)

@@ -62,7 +62,8 @@ static void declare(Parser *parser, Line *line, GPtrArray *names, const char *wh
     const char *name = line_word(line, "name");
     if (!g_ascii_isalpha(*name) || strlen(name) > MAX_NAME ||
         name[strspn(name, G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS "-_")])
-        line_fail(line, "bad name '%s'; use a letter and then letters, digits, - or _, %d at most", name, MAX_NAME);
+        line_fail(line, "bad name '%s'; use a letter and then letters, digits, - or _, %d at most", name,
+                  MAX_NAME);
     if (statement_index(name) >= 0 || g_strv_contains(reserved, name))
         line_fail(line, "'%s' is a word of the language; choose another name", name);
     if (scenario_find(parser->scenario, name).kind != SIM_REF_NONE)
@@ -87,7 +88,8 @@ static void parse_time(Parser *parser, Line *line, SimStep *step)
         const char *nearest = fw_text_nearest(word, (const char *const[]){"host", "camera", NULL});
         if (nearest && !parser->has_steps)
             line_fail(line, "bad time '%s'; did you mean '%s'?", word, nearest);
-        line_fail(line, "bad time '%s'; a line starts with a time such as 0, 2s, +1ms or +3cycles, up to 24h", word);
+        line_fail(line, "bad time '%s'; a line starts with a time such as 0, 2s, +1ms or +3cycles, up to 24h",
+                  word);
         return;
     }
     FwTicks *least = &parser->scenario->least_ticks;
@@ -193,7 +195,9 @@ SimScenario *sim_scenario_parse(const char *name, const char *text, GError **err
     g_autoptr(GString) mistakes = g_string_new(NULL);
     Parser parser = {.scenario = scenario};
     unsigned count = 0;
-    for (unsigned number = 1; *text && count < SIM_SCENARIO_MAX_ERRORS && scenario->steps->len <= SIM_SCENARIO_MAX_STEPS; number++) {
+    for (unsigned number = 1;
+         *text && count < SIM_SCENARIO_MAX_ERRORS && scenario->steps->len <= SIM_SCENARIO_MAX_STEPS;
+         number++) {
         size_t size = strcspn(text, "\n");
         g_autofree char *copy = g_strndup(text, size);
         text += size + (text[size] != '\0');
@@ -201,8 +205,8 @@ SimScenario *sim_scenario_parse(const char *name, const char *text, GError **err
         line_init(&line, scenario, copy);
         parse_line(&parser, &line, number);
         if (line.mistake)
-            g_string_append_printf(mistakes, "%s%s:%u:%ld: %s", count++ ? "\n" : "", name, number, line.mistake_column,
-                                   line.mistake);
+            g_string_append_printf(mistakes, "%s%s:%u:%ld: %s", count++ ? "\n" : "", name, number,
+                                   line.mistake_column, line.mistake);
         g_free(line.mistake);
     }
     if (count == SIM_SCENARIO_MAX_ERRORS && *text)

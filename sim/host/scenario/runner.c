@@ -33,7 +33,8 @@ static void mismatch(const SimRunner *runner, const SimStep *step, const char *e
                      step->line, expected, actual);
 }
 
-static void expect_name(const SimRunner *runner, const SimStep *step, const FwName *names, uint32_t expected, uint32_t actual)
+static void expect_name(const SimRunner *runner, const SimStep *step, const FwName *names, uint32_t expected,
+                        uint32_t actual)
 {
     if (actual != expected)
         mismatch(runner, step, fw_name(names, expected), fw_name(names, actual));
@@ -66,7 +67,8 @@ static uint16_t id_of(const SimRunner *runner, SimRef ref)
 
 static SimDriver *driver_of(const SimRunner *runner, const SimStep *step)
 {
-    return runner->world->drivers[step->subject.index][step->target.kind == SIM_REF_CAMERA ? step->target.index : 0];
+    return runner->world
+        ->drivers[step->subject.index][step->target.kind == SIM_REF_CAMERA ? step->target.index : 0];
 }
 
 /* The step ends now, or with the reset that it caused. */
@@ -109,7 +111,10 @@ static void send_request(SimRunner *runner, Progress *progress)
     if (!sim_driver_has_habit(driver_of(runner, step), SIM_RETRIES))
         request.busy_retries = 0;
     if (step->action == SIM_DO_RESPOND) {
-        sim_node_send(node, &(SimSend){.packet = request.packet, .speed = request.speed, .sent = packet_sent, .context = progress});
+        sim_node_send(node, &(SimSend){.packet = request.packet,
+                                       .speed = request.speed,
+                                       .sent = packet_sent,
+                                       .context = progress});
         return;
     }
     progress->open = true;
@@ -135,12 +140,15 @@ static void driver_trouble(void *context, const char *message)
     const DriverLink *link = context;
     const SimRunner *runner = link->runner;
     const char *host = runner->scenario->hosts->pdata[link->host];
-    const SimStep *step = runner->awaited == runner->world->drivers[link->host][link->camera] ? runner->progress[runner->index].step : NULL;
+    const SimStep *step = runner->awaited == runner->world->drivers[link->host][link->camera]
+                              ? runner->progress[runner->index].step
+                              : NULL;
     if (!step)
         sim_observer_say(&runner->observer, SIM_REMARK, "%s: at %.3f s, %s %s", runner->scenario->name,
                          (double)sim_bus_now(runner->world->bus) / FW_TICKS_PER_SECOND, host, message);
     else if (step->expects == SIM_EXPECT_NOTHING)
-        sim_observer_say(&runner->observer, SIM_REMARK, "%s:%u: %s %s", runner->scenario->name, step->line, host, message);
+        sim_observer_say(&runner->observer, SIM_REMARK, "%s:%u: %s %s", runner->scenario->name, step->line,
+                         host, message);
 }
 
 static void state_goal(SimRunner *runner, const SimStep *step)
@@ -205,7 +213,8 @@ static void reset_bus(SimRunner *runner, const SimStep *step)
     size_t count = 0;
     for (; step->order[count].kind != SIM_REF_NONE; count++)
         order[count] = node_of(runner, step->order[count]);
-    SimRef anyone = world->host_count ? (SimRef){SIM_REF_HOST, world->host_count - 1} : (SimRef){SIM_REF_CAMERA, 0};
+    SimRef anyone =
+        world->host_count ? (SimRef){SIM_REF_HOST, world->host_count - 1} : (SimRef){SIM_REF_CAMERA, 0};
     sim_node_reset_bus(node_of(runner, step->subject.kind == SIM_REF_NONE ? anyone : step->subject));
     sim_bus_renumber(world->bus, order, count);
 }
@@ -218,7 +227,8 @@ static void move_cable(SimRunner *runner, const SimStep *step)
     else if (step->action == SIM_DO_UNPLUG)
         sim_camera_unplug(runner->world->cameras[step->subject.index]);
     else
-        sim_camera_plug(runner->world->cameras[step->subject.index], step->number == SIM_ANY ? boot_ticks : step->number);
+        sim_camera_plug(runner->world->cameras[step->subject.index],
+                        step->number == SIM_ANY ? boot_ticks : step->number);
 }
 
 static void expect_bandwidth(const SimRunner *runner, const SimStep *step)
@@ -233,7 +243,8 @@ static void expect_bandwidth(const SimRunner *runner, const SimStep *step)
 static void expect_channel(const SimRunner *runner, const SimStep *step)
 {
     unsigned channel = (unsigned)step->number;
-    bool is_free = sim_bus_irm_register(runner->world->bus, fw_channel_register(channel)) & fw_channel_bit(channel);
+    bool is_free =
+        sim_bus_irm_register(runner->world->bus, fw_channel_register(channel)) & fw_channel_bit(channel);
     expect_name(runner, step, sim_channel_state_names, step->flag, is_free);
 }
 
@@ -273,7 +284,8 @@ static bool perform(SimRunner *runner, Progress *progress)
         clear_faults(runner);
         break;
     case SIM_DO_EXPECT_IRIS:
-        expect_name(runner, step, sim_iris_state_names, (uint32_t)step->number, sim_driver_iris(driver_of(runner, step)));
+        expect_name(runner, step, sim_iris_state_names, (uint32_t)step->number,
+                    sim_driver_iris(driver_of(runner, step)));
         break;
     case SIM_DO_EXPECT_STREAMING:
         expect_name(runner, step, sim_streaming_names, step->flag, sim_camera_is_streaming(camera));
@@ -286,7 +298,8 @@ static bool perform(SimRunner *runner, Progress *progress)
         break;
     case SIM_DO_SKIP:
         for (unsigned i = 0; i < world->camera_count; i++)
-            sim_driver_set_habits(world->drivers[step->subject.index][i], (unsigned)step->number, !step->flag);
+            sim_driver_set_habits(world->drivers[step->subject.index][i], (unsigned)step->number,
+                                  !step->flag);
         break;
     case SIM_DO_AWAIT:
         add_fault(runner, progress);
@@ -321,7 +334,8 @@ static void start_step(void *context)
 static void schedule_step(SimRunner *runner)
 {
     const SimStep *step = runner->progress[runner->index].step;
-    sim_timer_start(&runner->start, (step->relative ? sim_bus_now(runner->world->bus) : runner->origin) + step->time);
+    sim_timer_start(&runner->start,
+                    (step->relative ? sim_bus_now(runner->world->bus) : runner->origin) + step->time);
 }
 
 static void step_ended(void *context)
@@ -342,12 +356,14 @@ SimRunner *sim_runner_new(const SimScenario *scenario, SimWorld *world, SimObser
                           .origin = sim_bus_now(world->bus),
                           .progress = g_new(Progress, scenario->steps->len)};
     for (guint i = 0; i < scenario->steps->len; i++)
-        runner->progress[i] = (Progress){.runner = runner, .step = &g_array_index(scenario->steps, SimStep, i)};
+        runner->progress[i] =
+            (Progress){.runner = runner, .step = &g_array_index(scenario->steps, SimStep, i)};
     for (unsigned host = 0; host < scenario->hosts->len; host++) {
         for (unsigned camera = 0; camera < world->camera_count; camera++) {
             DriverLink *link = &runner->links[host][camera];
             *link = (DriverLink){runner, host, camera};
-            sim_driver_set_client(world->drivers[host][camera], (SimDriverClient){driver_idle, driver_trouble, link});
+            sim_driver_set_client(world->drivers[host][camera],
+                                  (SimDriverClient){driver_idle, driver_trouble, link});
         }
     }
     sim_timer_init(&runner->start, world->bus, start_step, runner);
@@ -387,7 +403,8 @@ void sim_runner_sum_up(const SimRunner *runner)
     for (guint i = 0; i < runner->scenario->steps->len; i++) {
         const SimStep *step = runner->progress[i].step;
         if (runner->progress[i].open && step->action == SIM_DO_FAULT)
-            sim_observer_say(&runner->observer, SIM_REMARK, "%s:%u: this fault met no packet", runner->scenario->name, step->line);
+            sim_observer_say(&runner->observer, SIM_REMARK, "%s:%u: this fault met no packet",
+                             runner->scenario->name, step->line);
         else if (runner->progress[i].open && step->expects != SIM_EXPECT_NOTHING)
             mismatch(runner, step, "an outcome before the end", "none");
     }

@@ -60,10 +60,10 @@ typedef struct {
     FwTicks time;
     bool relative;
     SimAction action;
-    SimRef subject; /* who acts */
-    SimRef target;  /* on whom; for a fault, whose packets */
-    bool flag;      /* open, on, wait, streaming, free */
-    int64_t number; /* ticks, bits, ppm, a state, a channel or a quadlet */
+    SimRef subject;    /* who acts */
+    SimRef target;     /* on whom; for a fault, whose packets */
+    bool flag;         /* open, on, wait, streaming, free */
+    int64_t number;    /* ticks, bits, ppm, a state, a channel or a quadlet */
     GByteArray *bytes; /* a request's data, or a note's text with its terminator */
     union {
         SimRef order[SIM_SCENARIO_MAX_NAMES + 1]; /* ends with SIM_REF_NONE */

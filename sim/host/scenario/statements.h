@@ -10,5 +10,5 @@ StatementParser parse_note, parse_reset, parse_plug, parse_iris, parse_defect, p
 /* fault_statements.c */
 StatementParser parse_fault, parse_await;
 /* host_statements.c */
-StatementParser parse_read, parse_write, parse_lock, parse_respond, parse_phy, parse_skip, parse_probe, parse_claim,
-    parse_stream, parse_stop;
+StatementParser parse_read, parse_write, parse_lock, parse_respond, parse_phy, parse_skip, parse_probe,
+    parse_claim, parse_stream, parse_stop;

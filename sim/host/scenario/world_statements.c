@@ -95,5 +95,6 @@ void parse_expect(Line *line, SimStep *step)
     }
     line_choice(line, "topic", topics);
     step->number = line_choice(line, "iris state", sim_iris_state_names);
-    step->target = line_accept(line, "on") ? line_node(line, "camera", LINE_CAMERA) : (SimRef){SIM_REF_CAMERA, 0};
+    step->target =
+        line_accept(line, "on") ? line_node(line, "camera", LINE_CAMERA) : (SimRef){SIM_REF_CAMERA, 0};
 }
