@@ -1,0 +1,4 @@
+/* The subcommands of isight-replay. */
+#pragma once
+
+#include "cli/cli.h"

@@ -1,0 +1,12 @@
+/* Runs a whole trace through the analysis, as every subcommand does. */
+#pragma once
+
+#include "cli/cli.h"
+#include "replay/analysis/analysis.h"
+#include "replay/import/trace.h"
+
+/* Feeds every record and finishes the analysis, with a progress line. What is wrong with the trace is said on
+ * standard error, and the result is an exit status:
+ *   CLI_WRONG   it is damaged or has no records; all that was readable has been delivered
+ *   CLI_FAILED  it cannot be read; or a sink set `*stop` (which may be NULL), and the caller says why */
+int feed_trace(Trace *trace, Analysis *analysis, const bool *stop);
