@@ -59,6 +59,13 @@ static int record_default(const Options *options)
     return stage_close(stage);
 }
 
+/* What did not run proves nothing, so a job that a time limit ends must not pass. */
+static int close_script(Stage *stage)
+{
+    stage->went_wrong |= !stage->finished;
+    return stage_close(stage);
+}
+
 static int record_scenario(const Options *options, const char *path)
 {
     g_autoptr(GError) error = NULL;
@@ -73,7 +80,7 @@ static int record_scenario(const Options *options, const char *path)
     stage_run(stage, options->realtime, true, scenario->least_ticks);
     if (stage->finished)
         sim_runner_sum_up(runner);
-    return stage_close(stage);
+    return close_script(stage);
 }
 
 typedef struct {
@@ -119,11 +126,13 @@ static int record_mimic(const Options *options)
     SimObserver observer = stage_observer(stage);
     sim_mimic_start(mimic, stage->world, observer);
     stage_run(stage, options->realtime, true, 0);
+    /* An interrupt also ends the reading, which looks like the trace's end. */
+    stage->finished &= !cli_interrupted();
     if (g_error_matches(feed.damage, FW_ERROR, FW_ERROR_FAILED))
         return cli_fail(feed.damage);
     if (feed.damage)
         sim_observer_say(&observer, SIM_FAILURE, "%s", feed.damage->message);
-    return stage_close(stage);
+    return close_script(stage);
 }
 
 static int run(int argc, char **argv)

@@ -64,7 +64,8 @@ static void declare(Parser *parser, Line *line, GPtrArray *names, const char *wh
         name[strspn(name, G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS "-_")])
         line_fail(line, "bad name '%s'; use a letter and then letters, digits, - or _, %d at most", name,
                   MAX_NAME);
-    if (statement_index(name) >= 0 || g_strv_contains(reserved, name))
+    if (statement_index(name) >= 0 || g_strv_contains(reserved, name) ||
+        (names == parser->scenario->hosts && strcmp(name, "camera") == 0))
         line_fail(line, "'%s' is a word of the language; choose another name", name);
     if (scenario_find(parser->scenario, name).kind != SIM_REF_NONE)
         line_fail(line, "'%s' is declared twice", name);

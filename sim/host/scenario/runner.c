@@ -256,6 +256,8 @@ static bool perform(SimRunner *runner, Progress *progress)
     SimCamera *camera = world->cameras[step->subject.kind == SIM_REF_CAMERA ? step->subject.index : 0];
     switch (step->action) {
     case SIM_DO_END:
+        /* An idle bus leaves no record, and rules such as irm.leak need to know how long the capture ran. */
+        sim_bus_note(world->bus, "end");
         runner->met_end = true;
         break;
     case SIM_DO_NOTE:
