@@ -7,6 +7,9 @@ enum { MAX_WORD = 63 };
 
 static bool disturbs_display(gunichar character)
 {
+    /* These two are valid UTF-8, but no XML parser takes them. */
+    if (character == 0xfffe || character == 0xffff)
+        return true;
     GUnicodeType type = g_unichar_type(character);
     return type == G_UNICODE_CONTROL || type == G_UNICODE_FORMAT || type == G_UNICODE_LINE_SEPARATOR ||
            type == G_UNICODE_PARAGRAPH_SEPARATOR;

@@ -1,0 +1,187 @@
+#include "protocol/bytes.h"
+#include "protocol/capture.h"
+#include "tests/protocol/files.h"
+
+#define PCAP "a1b23c4d 00020004 00000000 00000000 00040000 000000fc"
+#define TAGS "000c0008 66777461 70000000 00000000"
+/* A read response at S400 from node 1, acknowledged as complete, with a valid cycle time. */
+#define RESPONSE "010c0002 01010002 813a4028 ffc37560 ffc10000 00000000 04048b5c"
+#define RESPONSE_RECORD "00000040 00000007 0000002c 0000002c" TAGS RESPONSE
+#define RESPONSE_TEXT "64000000007 kind 0 speed 2 ack 1 sender 1 flags 2 at 813a4028 16/16 ffc37560;"
+
+/* Every read's result, as text. */
+static char *read_capture(const char *hex)
+{
+    g_autofree char *path = file_of_hex("capture", hex);
+    g_autoptr(FwInput) input = fw_input_open(path, NULL);
+    g_autoptr(GError) error = NULL;
+    g_autoptr(FwCaptureReader) reader = fw_capture_reader_new(input, &error);
+    if (!reader)
+        return g_strdup(error->message);
+    GString *text = g_string_new(NULL);
+    for (FwReadResult result = FW_READ_RECORD; result == FW_READ_RECORD || result == FW_READ_SKIPPED;) {
+        FwRecord record;
+        result = fw_capture_read(reader, &record, &error);
+        if (result == FW_READ_RECORD)
+            g_string_append_printf(
+                text, "%" G_GINT64_FORMAT " kind %u speed %u ack %u sender %u flags %x at %x %u/%u %08x;",
+                record.time_ns, record.kind, record.speed, record.ack, record.sender, record.flags,
+                record.cycle_time, record.captured, record.length, fw_get32(record.body));
+        if (error)
+            g_string_append_printf(text, "%s%s;",
+                                   result == FW_READ_SKIPPED        ? "skipped"
+                                   : error->code == FW_ERROR_FAILED ? "failed"
+                                                                    : "damaged",
+                                   error->message + strlen(path));
+        g_clear_error(&error);
+    }
+    return g_string_free(text, FALSE);
+}
+
+#define CHECK_READS(hex, part)                     \
+    do {                                           \
+        g_autofree char *text = read_capture(hex); \
+        CHECK_CONTAINS(text, part);                \
+    } while (0)
+
+TEST(a_written_capture_has_the_documented_bytes)
+{
+    g_autofree char *path = test_path("written.pcap");
+    g_autoptr(GByteArray) wire = test_hex("ffc37560 ffc10000 00000000 04048b5c");
+    g_autoptr(FwCaptureWriter) writer = fw_capture_writer_new(path, NULL);
+    FwRecord record = {.time_ns = 64000000007,
+                       .kind = FW_KIND_PACKET,
+                       .speed = FW_S400,
+                       .ack = FW_ACK_COMPLETE,
+                       .sender = 1,
+                       .flags = FW_FLAG_CYCLE_TIME,
+                       .cycle_time = 0x813a4028,
+                       .body = wire->data,
+                       .captured = 16,
+                       .length = 20};
+    CHECK(fw_capture_write(writer, &record));
+    REQUIRE(fw_capture_writer_commit(writer, NULL));
+
+    g_autofree char *bytes = NULL;
+    size_t size;
+    REQUIRE(g_file_get_contents(path, &bytes, &size, NULL) && size == 84);
+    /* libpcap writes its own headers in the machine's byte order. */
+    uint32_t headers[10];
+    memcpy(headers, bytes, sizeof headers);
+    CHECK_EQ(headers[0], 0xa1b23c4d);
+    static const uint32_t rest[] = {252, 64, 7, 44, 48};
+    for (size_t i = 0; i < 5; i++)
+        CHECK_EQ(headers[5 + i], rest[i]);
+    CHECK_BYTES(bytes + 40, 44, TAGS RESPONSE);
+}
+
+TEST(a_capture_is_read_in_either_byte_order_and_precision)
+{
+    CHECK_READS(PCAP RESPONSE_RECORD, RESPONSE_TEXT);
+    CHECK_READS("d4c3b2a1 02000400 00000000 00000000 00000400 fc000000"
+                "40000000 07000000 2c000000 2c000000" TAGS RESPONSE,
+                "64000007000 kind 0");
+}
+
+TEST(pcapng_is_read)
+{
+    CHECK_READS("0a0d0d0a 0000001c 1a2b3c4d 00010000 ffffffff ffffffff 0000001c"
+                "00000001 00000014 00fc0000 00040000 00000014"
+                "00000006 0000004c 00000000 00000000 000f4241 0000002c 0000002c" TAGS RESPONSE "0000004c",
+                "1000001000 kind 0 speed 2");
+}
+
+TEST(a_time_after_2038_stays_positive)
+{
+    CHECK_READS(PCAP "80000000 00000000 0000002c 0000002c" TAGS RESPONSE, "2147483648000000000 kind");
+}
+
+TEST(a_snap_length_shows_as_fewer_bytes_captured)
+{
+    CHECK_READS(PCAP "00000000 00000000 0000002c 00000100" TAGS RESPONSE, " 16/228 ");
+}
+
+TEST(a_longer_header_and_other_tags_are_passed_over)
+{
+    CHECK_READS(PCAP "00000000 00000000 00000024 00000024" TAGS
+                     "01100302 01010000 00000000 eeeeeeee 6e6f7465",
+                " 4/4 6e6f7465;");
+    CHECK_READS(PCAP "00000040 00000007 00000034 00000034 00140004 7f000001" TAGS RESPONSE, RESPONSE_TEXT);
+}
+
+TEST(a_cut_capture_delivers_what_came_before)
+{
+    CHECK_READS(PCAP RESPONSE_RECORD "00000040 00000008 0000002c 0000002c" TAGS,
+                RESPONSE_TEXT "damaged: record 2: the file is cut short");
+}
+
+TEST(a_foreign_or_cut_record_is_skipped_and_reading_goes_on)
+{
+    CHECK_READS(PCAP "00000000 00000000 0000000c 0000000c 000c0004 68747470 00000000" RESPONSE_RECORD,
+                "skipped: record 1: not a FireWire record: no \"fwtap\" tag in its 12 bytes;" RESPONSE_TEXT);
+    CHECK_READS(PCAP "00000000 00000000 00000014 0000002c" TAGS "010c0002" RESPONSE_RECORD,
+                "skipped: record 1: cut inside the record header, after 4 bytes;" RESPONSE_TEXT);
+}
+
+TEST(a_newer_version_fails_at_the_start_and_is_damage_later)
+{
+#define NEWER "00000000 00000000 0000001c 0000001c" TAGS "020c0200 00000000 00000000"
+    CHECK_READS(PCAP NEWER, "failed: record 1: capture format version 2");
+    CHECK_READS(PCAP RESPONSE_RECORD NEWER, "skipped: record 2: capture format version 2");
+}
+
+TEST(an_ethernet_capture_and_a_cut_file_header_are_refused)
+{
+    CHECK_READS("a1b23c4d 00020004 00000000 00000000 00040000 00000001", "its link type is 1 (Ethernet)");
+    CHECK_READS("a1b23c4d 0002", "the capture's file header is unreadable");
+}
+
+TEST(a_full_disk_fails_the_commit)
+{
+    g_autoptr(GError) error = NULL;
+    g_autoptr(FwCaptureWriter) writer = fw_capture_writer_new("/dev/full", NULL);
+    REQUIRE(writer && !fw_capture_writer_commit(writer, &error));
+    CHECK_CONTAINS(error->message, "/dev/full: cannot write: No space left on device");
+}
+
+TEST(a_blank_record_says_that_nothing_is_known)
+{
+    uint8_t header[FW_RECORD_HEADER_SIZE];
+    FwRecord record = fw_record_blank(FW_KIND_PACKET, 0);
+    fw_record_encode_header(&record, header);
+    CHECK_BYTES(header, 12, "01 0c 00 ff ff ff 0000 00000000");
+    record = fw_record_blank(FW_KIND_RESET, 0);
+    fw_record_encode_header(&record, header);
+    CHECK_BYTES(header, 12, "01 0c 02 ff fd ff 0000 00000000");
+}
+
+TEST(a_gap_is_a_count_and_a_reason)
+{
+    uint8_t body[FW_GAP_SIZE];
+    fw_gap_encode((FwGap){.count = 300, .reason = FW_GAP_LOST}, body);
+    CHECK_BYTES(body, 8, "0000012c 00000002");
+    CHECK_EQ(fw_gap_decode(&(FwRecord){.body = body, .captured = 8}).count, 300);
+    CHECK_EQ(fw_gap_decode(&(FwRecord){.body = body, .captured = 7}).reason, FW_GAP_UNKNOWN);
+}
+
+static void check_view(const char *lines, uint32_t cut_off, const char *expected)
+{
+    uint32_t size = (uint32_t)strlen(lines);
+    FwRecord record = {.body = (const uint8_t *)lines, .captured = size, .length = size + cut_off};
+    g_autoptr(GString) text = g_string_new(NULL);
+    fw_view_encode(fw_view_decode(&record), text);
+    CHECK_STR(text->str, expected);
+}
+
+TEST(a_source_record_limits_the_view_by_its_known_lines)
+{
+    static const char *const all = "view=host\niso=no\nasync=no\norder=unreliable\ncomplete=no\n";
+    check_view(all, 0, all);
+    check_view("", 0, "");
+    check_view("tool=other\r\niso=no\r\nasync=yes\r\nnote=view=host", 0, "iso=no\n");
+}
+
+TEST(a_cut_source_record_promises_little)
+{
+    check_view("tool=oth", 20, "view=host\norder=unreliable\ncomplete=no\n");
+}
