@@ -69,15 +69,15 @@ static void strike(SimFaults *faults, const SimFault *fault, SimTransit *transit
         transit->delay_ticks = fault->value;
         break;
     case SIM_FAULT_CORRUPT_HEADER:
-        transit->corrupt_header = true;
+        transit->damage.corrupt_header = true;
         break;
     case SIM_FAULT_CORRUPT_DATA:
-        transit->corrupt_data = true;
+        transit->damage.corrupt_data = true;
         break;
     case SIM_FAULT_LOSE_ACK:
     case SIM_FAULT_ACK:
-        transit->delivered = fault->effect == SIM_FAULT_LOSE_ACK;
-        transit->ack = transit->delivered ? FW_ACK_MISSING : (uint8_t)fault->value;
+        transit->damage.delivered = fault->effect == SIM_FAULT_LOSE_ACK;
+        transit->damage.ack = transit->damage.delivered ? FW_ACK_MISSING : (uint8_t)fault->value;
         break;
     case SIM_FAULT_LENGTH:
         copy_data(faults, packet, MIN(fault->value, SIM_FAULT_MAX_LENGTH));

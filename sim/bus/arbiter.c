@@ -99,15 +99,16 @@ void sim_node_send_phy(SimNode *node, uint32_t quadlet, SimSentFunc sent, void *
     enqueue(&node->bus->async, queued);
 }
 
-static void add_iso(SimBus *bus, SimNode *sender, const FwPacket *packet, uint8_t speed, bool hooked)
+static void add_iso(SimBus *bus, SimNode *sender, const FwPacket *packet, uint8_t speed,
+                    const SimDamage *damage)
 {
     if (bus->iso_count < MAX_ISO_PER_CYCLE)
-        bus->iso[bus->iso_count++] = (IsoPacket){sender, *packet, speed, hooked};
+        bus->iso[bus->iso_count++] = (IsoPacket){sender, *packet, speed, damage};
 }
 
 void sim_node_send_iso(SimNode *node, const FwPacket *packet, uint8_t speed)
 {
-    add_iso(node->bus, node, packet, speed, false);
+    add_iso(node->bus, node, packet, speed, NULL);
 }
 
 static void call_hook(SimBus *bus, SimTransit *transit)
@@ -124,6 +125,8 @@ static Queued *held_back(SimNode *sender, const SimTransit *transit, SimSend sen
     send.delay_ticks = transit->delay_ticks;
     Queued *queued = queued_new(sender, &send);
     queued->hooked = true;
+    if (transit->delay_ticks > 0)
+        queued->damage = transit->damage;
     return queued;
 }
 
@@ -149,13 +152,13 @@ static void start_cycle(SimBus *bus)
     if (transit.drop)
         return;
     wire_send_cycle_start(bus, &transit);
-    if (transit.corrupt_header || transit.corrupt_data)
+    if (transit.damage.corrupt_header || transit.damage.corrupt_data)
         return;
 
     while (bus->late_iso.head &&
            ((Queued *)bus->late_iso.head->data)->ready_at < bus->next_cycle * FW_TICKS_PER_CYCLE) {
         Queued *late = g_queue_pop_head(&bus->late_iso);
-        add_iso(bus, late->sender, &late->send.packet, late->send.speed, true);
+        add_iso(bus, late->sender, &late->send.packet, late->send.speed, &late->damage);
         g_queue_push_tail(&bus->spent, late);
     }
     for (size_t i = 0; i < bus->topology.node_count; i++) {
@@ -171,7 +174,9 @@ static void send_next_iso(SimBus *bus)
     if (!iso->sender)
         return;
     SimTransit transit = {.sender = iso->sender, .packet = iso->packet, .speed = iso->speed};
-    if (!iso->hooked)
+    if (iso->damage)
+        transit.damage = *iso->damage;
+    else
         call_hook(bus, &transit);
     if (transit.drop)
         return;
@@ -196,15 +201,19 @@ static void send_async(SimBus *bus, Queued *queued)
     SimNode *sender = queued->sender;
     SimTransit transit = {.sender = sender, .packet = queued->send.packet, .speed = queued->send.speed};
     transit.packet.source = sim_node_id(sender);
-    if (!queued->hooked && transit.packet.destination != transit.packet.source)
+    if (queued->hooked)
+        transit.damage = queued->damage;
+    else if (transit.packet.destination != transit.packet.source)
         call_hook(bus, &transit);
-    if (transit.delay_ticks > 0 && !transit.drop) {
+    bool delayed = transit.delay_ticks > 0 && !transit.drop;
+    if (delayed)
         enqueue(&bus->async, held_back(sender, &transit, queued->send));
+    if (transit.duplicate && !transit.drop)
+        enqueue(&bus->async, held_back(sender, &transit, (SimSend){0}));
+    if (delayed) {
         g_free(queued);
         return;
     }
-    if (transit.duplicate)
-        enqueue(&bus->async, held_back(sender, &transit, (SimSend){0}));
     uint8_t ack = transit.drop ? FW_ACK_MISSING : wire_send_async(bus, &transit);
     if (fw_ack_is_busy(ack) && queued->send.busy_retries > 0) {
         queued->send.busy_retries--;

@@ -23,6 +23,7 @@ typedef struct {
     SimSend send;
     bool is_phy; /* then `send.packet.quadlet` is all of it */
     bool hooked;
+    SimDamage damage; /* what the hook did before it held the packet back */
     FwTicks ready_at;
     uint8_t data[];
 } Queued;
@@ -31,7 +32,7 @@ typedef struct {
     SimNode *sender;
     FwPacket packet;
     uint8_t speed;
-    bool hooked;
+    const SimDamage *damage; /* NULL until the packet has met the hook */
 } IsoPacket;
 
 typedef enum { RESET_NONE, RESET_ASKED, RESET_SELF_IDS } ResetPhase;

@@ -121,6 +121,7 @@ void sim_node_request(SimNode *node, const SimRequest *request, SimResultFunc do
     Transaction *transaction = g_new(Transaction, 1);
     SimSend send = {.packet = request->packet,
                     .speed = request->speed,
+                    .delay_ticks = -request->waited_ticks,
                     .busy_retries = request->busy_retries,
                     .sent = acknowledged,
                     .context = transaction};

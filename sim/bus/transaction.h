@@ -37,7 +37,8 @@ typedef struct {
     FwPacket packet;
     uint8_t speed;
     unsigned busy_retries;
-    bool own_tlabel; /* send the packet's label, free or not */
+    bool own_tlabel;      /* send the packet's label, free or not */
+    FwTicks waited_ticks; /* it goes before the packets that have waited less than this for the wire */
 } SimRequest;
 
 /* Requests from `node`, at the best speed and with retries. `data` must last until sim_node_request(). */

@@ -3,6 +3,15 @@
 
 #include "sim/bus/node.h"
 
+/* What befalls a packet on the wire itself. */
+typedef struct {
+    bool corrupt_header; /* a bit flips after the CRC is made, so nobody receives it */
+    bool corrupt_data;   /* likewise in the data; a packet with no data has its header corrupted */
+    /* If not 0, the ack that replaces the receiver's. The receiver gets the packet only with `delivered`. */
+    uint8_t ack;
+    bool delivered;
+} SimDamage;
+
 /* A hook may change anything but the sender. New data must last until the hook's next call. */
 typedef struct {
     const SimNode *sender;
@@ -10,12 +19,8 @@ typedef struct {
     uint8_t speed;
     bool drop;           /* it never reaches the wire */
     bool duplicate;      /* a copy follows it */
-    bool corrupt_header; /* a bit flips after the CRC is made, so nobody receives it */
-    bool corrupt_data;   /* likewise in the data; a packet with no data has its header corrupted */
     FwTicks delay_ticks; /* it is held back, and then goes without meeting the hook again */
-    /* If not 0, the ack that replaces the receiver's. The receiver gets the packet only with `delivered`. */
-    uint8_t ack;
-    bool delivered;
+    SimDamage damage;
 } SimTransit;
 
 typedef void (*SimTransitFunc)(void *context, SimTransit *transit);

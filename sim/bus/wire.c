@@ -18,7 +18,7 @@ static bool has_data(const FwPacket *packet)
 
 static bool header_is_corrupt(const SimTransit *transit)
 {
-    return transit->corrupt_header || (transit->corrupt_data && !has_data(&transit->packet));
+    return transit->damage.corrupt_header || (transit->damage.corrupt_data && !has_data(&transit->packet));
 }
 
 static void record_packet(SimBus *bus, const SimTransit *transit, uint8_t ack, uint16_t flags)
@@ -29,7 +29,7 @@ static void record_packet(SimBus *bus, const SimTransit *transit, uint8_t ack, u
     uint32_t header_size = fw_header_size(transit->packet.tcode);
     if (header_is_corrupt(transit))
         bus->wire[header_size - 1] ^= 2;
-    else if (transit->corrupt_data)
+    else if (transit->damage.corrupt_data)
         bus->wire[header_size + 4 + transit->packet.data_length - 1] ^= 0x40;
     bus_record(bus, (FwRecord){.kind = FW_KIND_PACKET,
                                .speed = transit->speed,
@@ -53,7 +53,7 @@ static bool hears(const SimNode *node, const SimTransit *transit)
 
 static SimArrival arrival_of(const SimTransit *transit)
 {
-    SimArrival arrival = {transit->packet, transit->speed, transit->corrupt_data};
+    SimArrival arrival = {transit->packet, transit->speed, transit->damage.corrupt_data};
     arrival.packet.data_captured = has_data(&arrival.packet) ? arrival.packet.data_length : 0;
     return arrival;
 }
@@ -62,10 +62,10 @@ static uint8_t deliver(SimNode *node, const SimTransit *transit)
 {
     if (!hears(node, transit))
         return FW_ACK_MISSING;
-    if (transit->corrupt_data)
+    if (transit->damage.corrupt_data)
         return FW_ACK_DATA_ERROR;
-    if (transit->ack && !transit->delivered)
-        return transit->ack;
+    if (transit->damage.ack && !transit->damage.delivered)
+        return transit->damage.ack;
     SimArrival arrival = arrival_of(transit);
     bool response = fw_tcode_is_response(arrival.packet.tcode);
     uint8_t ack;
@@ -75,7 +75,7 @@ static uint8_t deliver(SimNode *node, const SimTransit *transit)
         ack = node->ops.receive(node->context, &arrival);
     else
         ack = response ? FW_ACK_COMPLETE : FW_ACK_ADDRESS_ERROR;
-    return transit->ack ? transit->ack : ack;
+    return transit->damage.ack ? transit->damage.ack : ack;
 }
 
 static uint8_t broadcast(SimBus *bus, const SimTransit *transit)

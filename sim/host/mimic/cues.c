@@ -57,6 +57,7 @@ void cues_fill(Cues *cues)
         if (cues->exhausted || record.kind == FW_KIND_SOURCE)
             continue;
         advance_clock(cues, &record);
+        cues->ends_with_note = record.kind == FW_KIND_NOTE;
         if (record.kind == FW_KIND_RESET)
             add(cues, CUE_RESET, &record, (FwPacket){0});
         else if (record.kind == FW_KIND_PHY && record.captured >= 4)

@@ -22,7 +22,8 @@ typedef struct {
     void *context;
     GQueue queue;
     bool started, exhausted;
-    bool shortened; /* a pause was cut to CUES_MAX_PAUSE_SECONDS */
+    bool shortened;      /* a pause was cut to CUES_MAX_PAUSE_SECONDS */
+    bool ends_with_note; /* which may be all that shows how long the trace ran */
     int64_t last_ns, elapsed_ns;
 } Cues;
 

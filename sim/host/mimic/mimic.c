@@ -211,6 +211,8 @@ static void send_request(SimMimic *mimic, SimNode *node, Cue *cue)
     request.packet.quadlet = packet->quadlet;
     request.packet.tlabel = packet->tlabel;
     request.own_tlabel = true;
+    /* The trace shows when it won the wire, so a report that is waiting now came after it. */
+    request.waited_ticks = 2 * FW_TICKS_PER_CYCLE;
     request.speed = MIN(request.speed, cue->speed);
     if (!(cue->flags & FW_FLAG_EXTENDED_TCODE_UNKNOWN))
         request.packet.extended_tcode = packet->extended_tcode;
@@ -273,6 +275,8 @@ static void play(SimMimic *mimic, Cue *cue)
 
 static void finish(SimMimic *mimic)
 {
+    if (mimic->cues.ends_with_note)
+        sim_bus_note(mimic->world->bus, "end");
     if (mimic->cut)
         sim_observer_say(&mimic->observer, SIM_REMARK,
                          "%s: skipped %u of its requests, whose data the trace lacks", mimic->name,

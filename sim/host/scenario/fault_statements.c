@@ -1,6 +1,8 @@
 /* The statements that pick packets: `fault` and `await`. */
 #include "sim/host/scenario/statements.h"
 
+#include "sim/words.h"
+
 #include <string.h>
 
 #define MAX_DELAY_TICKS (60 * FW_TICKS_PER_SECOND)
@@ -94,7 +96,14 @@ static void parse_effect(Line *line, SimFault *fault)
     for (uint32_t i = 0, count = 0; i < G_N_ELEMENTS(effects); i++)
         if (!(fault->packets & ~effects[i].packets))
             names[count++] = (FwName){i, effects[i].name};
-    g_autofree char *what = g_strdup_printf("%s fault", fw_name(packet_names, fault->packets));
+    const char *packets = fw_name(packet_names, fault->packets);
+    for (const Effect *other = effects; other < effects + G_N_ELEMENTS(effects); other++) {
+        if ((fault->packets & ~other->packets) && line_accept(line, other->name)) {
+            g_autofree char *advice = sim_suggest_name("", names);
+            line_fail(line, "'%s' cannot befall '%s' packets; %s", other->name, packets, advice);
+        }
+    }
+    g_autofree char *what = g_strdup_printf("%s fault", packets);
     const Effect *effect = &effects[line_choice(line, what, names)];
     fault->effect = effect->effect;
     fault->value = parse_argument(line, effect);
