@@ -1,0 +1,217 @@
+#include "dissector/epan/session.h"
+
+#include <wsutil/wmem/wmem.h>
+
+struct Session {
+    Analysis *analysis;  /* NULL before the first record, and once finished */
+    GPtrArray *analyses; /* owns them all, since marks point to their findings */
+    wmem_allocator_t *pool;
+    GPtrArray *facts;     /* by packet; NULL where there is nothing to say */
+    GArray *packets;      /* uint32_t, by record */
+    GPtrArray *end_marks; /* the links to the marks that finishing added */
+    FrameStore *frames;
+    int64_t time_ns;   /* of the latest record */
+    uint32_t revisits; /* since that record, or the end of a pass */
+    bool finishing;
+};
+
+Session *session_new(const SessionOptions *options)
+{
+    Session *session = g_new0(Session, 1);
+    session->analyses = g_ptr_array_new_with_free_func((GDestroyNotify)analysis_free);
+    session->pool = wmem_allocator_new(WMEM_ALLOCATOR_BLOCK_FAST);
+    session->facts = g_ptr_array_new();
+    session->packets = g_array_new(false, true, sizeof(uint32_t));
+    session->end_marks = g_ptr_array_new();
+    if (options->frame_space_bytes)
+        session->frames = frame_store_new(options->frame_space_bytes);
+    /* Both kinds of number start at 1. */
+    g_ptr_array_add(session->facts, NULL);
+    g_array_set_size(session->packets, 1);
+    return session;
+}
+
+void session_free(Session *session)
+{
+    g_ptr_array_unref(session->analyses);
+    g_ptr_array_unref(session->facts);
+    g_ptr_array_unref(session->end_marks);
+    g_array_unref(session->packets);
+    g_clear_pointer(&session->frames, frame_store_free);
+    wmem_destroy_allocator(session->pool);
+    g_free(session);
+}
+
+static uint32_t last_packet(const Session *session)
+{
+    return session->facts->len - 1;
+}
+
+static uint32_t last_record(const Session *session)
+{
+    return session->packets->len - 1;
+}
+
+uint32_t session_packet(const Session *session, uint64_t record)
+{
+    return record <= last_record(session) ? g_array_index(session->packets, uint32_t, record) : 0;
+}
+
+const Facts *session_facts(const Session *session, uint32_t packet)
+{
+    static const Facts nothing;
+    const Facts *facts = packet <= last_packet(session) ? session->facts->pdata[packet] : NULL;
+    return facts ? facts : &nothing;
+}
+
+FrameStore *session_frames(const Session *session)
+{
+    return session->frames;
+}
+
+/* NULL if the record is not among the packets. */
+static Facts *facts_to_fill(Session *session, uint64_t record)
+{
+    uint32_t packet = session_packet(session, record);
+    if (packet && !session->facts->pdata[packet])
+        session->facts->pdata[packet] = wmem_new0(session->pool, Facts);
+    return session->facts->pdata[packet];
+}
+
+static void on_record(const RecordEvent *event, void *context)
+{
+    Session *session = context;
+    const Meaning *meaning = &event->meaning;
+    Facts *facts = meaning->role == ROLE_NONE ? NULL : facts_to_fill(session, event->number);
+    if (!facts)
+        return;
+    facts->meaning = *meaning;
+    if (meaning->role == ROLE_VIDEO && meaning->video.completed) {
+        uint32_t size = fw_mode_frame_bytes(meaning->video.completed);
+        facts->frame_place =
+            event->frame_bytes ? frame_store_put(session->frames, event->frame_bytes, size) : -1;
+    } else if (event->rom_roles) {
+        facts->rom_roles = wmem_memdup(session->pool, event->rom_roles, FW_ROM_QUADLETS);
+    }
+}
+
+static void on_transaction(const Transaction *transaction, void *context)
+{
+    Facts *facts = transaction->response ? facts_to_fill(context, transaction->request) : NULL;
+    if (facts)
+        facts->response = transaction->response;
+}
+
+static void add_mark(Session *session, uint64_t record, const Finding *finding, MarkKind kind)
+{
+    Facts *facts = facts_to_fill(session, record);
+    if (!facts)
+        return;
+    Mark **link = &facts->marks;
+    while (*link)
+        link = &(*link)->next;
+    *link = wmem_new(session->pool, Mark);
+    **link = (Mark){finding, kind, NULL};
+    if (session->finishing)
+        g_ptr_array_add(session->end_marks, link);
+}
+
+static void on_finding(const Finding *finding, void *context)
+{
+    Session *session = context;
+    bool first = finding->count == 1;
+    add_mark(session, finding->last_record, finding, first ? MARK_FIRST : MARK_REPEAT);
+    if (first && !session->finishing && finding->record != last_record(session))
+        add_mark(session, last_record(session), finding, MARK_PROOF);
+}
+
+/* Takes up a record number with something that says nothing about the bus. */
+static void feed_filler(Session *session)
+{
+    FwRecord note = fw_record_blank(FW_KIND_NOTE, session->time_ns);
+    analysis_feed(session->analysis, &note);
+}
+
+static void append_packet(Session *session)
+{
+    g_ptr_array_add(session->facts, NULL);
+    uint32_t packet = last_packet(session);
+    g_array_append_val(session->packets, packet);
+}
+
+/* Gives the next record's number to `packet`. */
+static void take_number(Session *session, uint32_t packet)
+{
+    /* The number of a packet that a read filter dropped comes again. */
+    while (last_packet(session) >= packet) {
+        g_ptr_array_remove_index(session->facts, last_packet(session));
+        g_array_index(session->packets, uint32_t, last_record(session)) = 0;
+    }
+    while (last_packet(session) + 1 < packet) {
+        append_packet(session);
+        analysis_skip(session->analysis);
+    }
+    append_packet(session);
+    session->revisits = 0;
+}
+
+/* A live capture can go on after a pass that looked like the last. What was concluded from its end is then
+ * taken back, and the rest is analysed as a capture that starts in mid-stream. */
+static void start_analysis(Session *session, uint32_t packet)
+{
+    for (unsigned i = 0; i < session->end_marks->len; i++)
+        *(Mark **)session->end_marks->pdata[i] = NULL;
+    g_ptr_array_set_size(session->end_marks, 0);
+
+    AnalysisOptions options = {.keep_pictures = session->frames != NULL};
+    AnalysisSink sink = {
+        .record = on_record, .transaction = on_transaction, .finding = on_finding, .context = session};
+    session->analysis = analysis_new(&options, &sink);
+    g_ptr_array_add(session->analyses, session->analysis);
+    while (last_packet(session) + 1 < packet)
+        append_packet(session);
+    for (uint32_t record = 0; record < last_record(session); record++)
+        feed_filler(session);
+}
+
+void session_feed(Session *session, uint32_t packet, const FwRecord *record)
+{
+    session->time_ns = record->time_ns;
+    if (!session->analysis)
+        start_analysis(session, packet);
+    take_number(session, packet);
+    analysis_feed(session->analysis, record);
+}
+
+void session_feed_unreadable(Session *session, uint32_t packet)
+{
+    if (!session->analysis)
+        return;
+    take_number(session, packet);
+    analysis_skip(session->analysis);
+}
+
+void session_feed_foreign(Session *session, uint32_t packet)
+{
+    if (!session->analysis)
+        return;
+    take_number(session, packet);
+    feed_filler(session);
+}
+
+void session_revisit(Session *session)
+{
+    session->revisits++;
+}
+
+void session_end_pass(Session *session)
+{
+    /* Applying a display filter during a live capture makes a pass too, over packets that were all seen. */
+    bool only_filtered = session->revisits >= last_packet(session);
+    session->revisits = 0;
+    if (!session->analysis || only_filtered)
+        return;
+    session->finishing = true;
+    analysis_finish(g_steal_pointer(&session->analysis));
+    session->finishing = false;
+}
