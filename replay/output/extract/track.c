@@ -1,0 +1,97 @@
+#include "replay/output/extract/track.h"
+
+#include "media/beamformer.h"
+#include "media/wav_writer.h"
+#include "media/y4m_writer.h"
+#include "protocol/chunk.h"
+#include "protocol/output.h"
+
+#include <string.h>
+
+/* Every rate is a whole number of quarter frames a second. */
+enum { RATE_DENOMINATOR = 4, BLOCK_SAMPLES = 1024 };
+
+struct Track {
+    FwOutput *output;
+    Y4mWriter *y4m;
+    WavWriter *wav;
+    bool mono;
+    Beamformer beamformer;
+};
+
+static PictureFormat format_of(const FwMode *mode)
+{
+    return (PictureFormat){mode->width, mode->height,
+                           mode->sampling == FW_YUV422 ? SAMPLING_422 : SAMPLING_411};
+}
+
+Picture frame_picture(const Frame *frame)
+{
+    return (Picture){format_of(frame->stream->mode), frame->bytes};
+}
+
+Track *track_new(const char *path, FileKind kind, const Stream *stream, bool mono, GError **error)
+{
+    g_autoptr(Track) track = g_new0(Track, 1);
+    track->mono = mono;
+    track->output = fw_output_open(path, error);
+    if (!track->output)
+        return NULL;
+    FILE *file = fw_output_stream(track->output);
+    const char *name = fw_output_name(track->output);
+    if (kind == FILE_Y4M)
+        track->y4m =
+            y4m_writer_new(file, name, format_of(stream->mode),
+                           (unsigned)(fw_rate_fps(stream->rate) * RATE_DENOMINATOR), RATE_DENOMINATOR, error);
+    else if (kind == FILE_WAV)
+        track->wav = wav_writer_new(file, name, mono ? SOUND_MONO : SOUND_STEREO, error);
+    return track->y4m || track->wav || kind == FILE_YUV ? g_steal_pointer(&track) : NULL;
+}
+
+void track_free(Track *track)
+{
+    if (!track)
+        return;
+    y4m_writer_free(track->y4m);
+    wav_writer_free(track->wav);
+    fw_output_free(track->output);
+    g_free(track);
+}
+
+bool track_write_frame(Track *track, const Frame *frame, GError **error)
+{
+    Picture picture = frame_picture(frame);
+    if (track->y4m)
+        return y4m_writer_write(track->y4m, picture, error);
+    FILE *file = fw_output_stream(track->output);
+    return (fwrite(picture.packed, picture_size(picture.format), 1, file) == 1 && fflush(file) == 0) ||
+           fw_fail_errno(error, fw_output_name(track->output), "write");
+}
+
+bool track_write_samples(Track *track, const Samples *samples, GError **error)
+{
+    int16_t values[2 * BLOCK_SAMPLES];
+    for (size_t at = 0; at < samples->count; at += BLOCK_SAMPLES) {
+        size_t count = MIN(samples->count - at, BLOCK_SAMPLES);
+        if (samples->bytes)
+            fw_samples_decode(samples->bytes + at * FW_SAMPLE_SIZE, count, values);
+        else
+            memset(values, 0, count * FW_SAMPLE_SIZE);
+        if (track->mono)
+            beamformer_process(&track->beamformer, values, count, values);
+        if (!wav_writer_write(track->wav, values, count, error))
+            return false;
+    }
+    return true;
+}
+
+bool track_finish(Track *track, GError **error)
+{
+    g_clear_pointer(&track->y4m, y4m_writer_free);
+    return !track->wav || wav_writer_finish(track->wav, error);
+}
+
+bool track_commit(Track *track, GError **error)
+{
+    return fw_output_commit(track->output, error);
+}
