@@ -122,8 +122,7 @@ TEST(the_well_behaved_host_records_exactly_its_duration_and_gives_all_back)
         run_record(run, SIM_CYCLE_STARTS_NONE);
         SimRecordingPlan plan = {fw_mode_by_name(guide[mode].mode), FW_RATE_30, FW_TICKS_PER_SECOND, true,
                                  true};
-        g_autoptr(SimRecording) recording =
-            sim_recording_new(run->world->drivers[0][0], plan, run_observer(run));
+        SimRecording *recording = sim_recording_new(run->world->drivers[0][0], plan, run_observer(run));
         sim_bus_run(run->world->bus, 5 * FW_TICKS_PER_SECOND);
         CHECK(run->finished);
         CHECK_STR(run->said->str, "");
@@ -133,6 +132,7 @@ TEST(the_well_behaved_host_records_exactly_its_duration_and_gives_all_back)
         CHECK(run_nth(run, REPORTS, 0)->time > run_nth(run, PHYS, 1)->time + 2 * 24576000);
         CHECK_EQ(sim_bus_irm_register(run->world->bus, 0x220), 4915);
         CHECK_EQ(sim_bus_irm_register(run->world->bus, 0x224), 0xfffffffe);
+        sim_recording_free(recording);
     }
 }
 
