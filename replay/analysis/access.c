@@ -47,6 +47,23 @@ static bool suggests_camera(const Access *access)
     }
 }
 
+/* A camera request to a node not known as one. False if the register's name would mislead. */
+static bool aim_at_stranger(Analysis *analysis, Access *access)
+{
+    const Node *node = access->responder;
+    if (node->phy == FW_PHY_BROADCAST)
+        analysis_lose_track(analysis);
+    else if (!node_cannot_be_camera(analysis, node))
+        access->followed = access->tentative = true;
+    else if (analysis->nodes.had_camera[node->phy])
+        report(analysis, RULE_STALE_NODE, access->requester->identity,
+               "node %04x sends a camera request to %04x, an ID that the camera gave up in a bus reset",
+               access->transaction.requester.id, access->transaction.responder.id);
+    else
+        return false;
+    return true;
+}
+
 static void aim(Analysis *analysis, Access *access)
 {
     Meaning *meaning = &access->transaction.meaning;
@@ -64,17 +81,7 @@ static void aim(Analysis *analysis, Access *access)
         return;
     if (node->is_camera) {
         access->followed = true;
-    } else if (!suggests_camera(access)) {
-        locate(meaning, NULL);
-    } else if (node->phy == FW_PHY_BROADCAST) {
-        analysis_lose_track(analysis);
-    } else if (!node_cannot_be_camera(analysis, node)) {
-        access->followed = access->tentative = true;
-    } else if (analysis->nodes.had_camera[node->phy]) {
-        report(analysis, RULE_STALE_NODE, access->requester->identity,
-               "node %04x sends a camera request to %04x, an ID that the camera gave up in a bus reset",
-               access->transaction.requester.id, access->transaction.responder.id);
-    } else {
+    } else if (!suggests_camera(access) || !aim_at_stranger(analysis, access)) {
         locate(meaning, NULL);
     }
 }

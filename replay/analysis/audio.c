@@ -202,7 +202,7 @@ static void take_chunk(Analysis *analysis, Channel *channel, IsoPacket *iso, con
     take_samples(analysis, track, iso, MIN(header->count, room_for_samples(iso->packet)));
 }
 
-void audio_packet(Analysis *analysis, Channel *channel, IsoPacket *iso)
+void audio_take(Analysis *analysis, Channel *channel, IsoPacket *iso)
 {
     if (channel->audio && stream_changes_hands(analysis, &channel->audio->stream, iso) && iso->judged)
         audio_finish(analysis, channel);

@@ -16,5 +16,5 @@ struct AudioTrack {
 
 /* Whether a packet on this channel is a chunk, if perhaps a faulty one. */
 bool audio_claims(const Analysis *analysis, const Channel *channel, const FwPacket *packet);
-void audio_packet(Analysis *analysis, Channel *channel, IsoPacket *iso);
+void audio_take(Analysis *analysis, Channel *channel, IsoPacket *iso);
 void audio_finish(Analysis *analysis, Channel *channel);

@@ -247,8 +247,8 @@ static bool hand_over(Analysis *analysis, Channel *channel, StreamKind kind, Iso
     analysis->streams.fill_bytes +=
         FILL_FACTOR * iso->packet->data_captured + MIN(iso->packet->data_length, 4096);
     if (kind == STREAM_VIDEO)
-        return video_packet(analysis, channel, iso, event);
-    audio_packet(analysis, channel, iso);
+        return video_take(analysis, channel, iso, event);
+    audio_take(analysis, channel, iso);
     event->meaning.role = ROLE_AUDIO;
     return true;
 }

@@ -222,7 +222,7 @@ static bool repeats_start(const Analysis *analysis, const Run *run)
            surely_shorter(&run->start, &analysis->now, 3 * FW_NS_PER_CYCLE);
 }
 
-bool video_packet(Analysis *analysis, Channel *channel, IsoPacket *iso, RecordEvent *event)
+bool video_take(Analysis *analysis, Channel *channel, IsoPacket *iso, RecordEvent *event)
 {
     if (!channel->video && !make_track(analysis, channel, iso))
         return false;

@@ -9,6 +9,6 @@ bool video_is_payload(uint32_t size);
 bool video_expects(const Channel *channel, uint32_t size);
 
 /* False for a packet that cannot be the iSight's video. */
-bool video_packet(Analysis *analysis, Channel *channel, IsoPacket *iso, RecordEvent *event);
+bool video_take(Analysis *analysis, Channel *channel, IsoPacket *iso, RecordEvent *event);
 void video_finish(Analysis *analysis, Channel *channel);
 void video_free(VideoTrack *track);
