@@ -7,11 +7,12 @@ struct Session {
     GPtrArray *analyses; /* owns them all, since marks point to their findings */
     wmem_allocator_t *pool;
     GPtrArray *facts;     /* by packet; NULL where there is nothing to say */
-    GArray *packets;      /* uint32_t, by record */
+    GArray *packets;      /* uint32_t, by record; 0 for one that is not shown */
     GPtrArray *end_marks; /* the links to the marks that finishing added */
     FrameStore *frames;
-    int64_t time_ns;   /* of the latest record */
-    uint32_t revisits; /* since that record, or the end of a pass */
+    uint32_t last_packet;
+    uint32_t leading_gaps; /* records lost while there was no analysis */
+    uint32_t revisits;     /* since the last new packet, or the end of a pass */
     bool finishing;
 };
 
@@ -42,11 +43,6 @@ void session_free(Session *session)
     g_free(session);
 }
 
-static uint32_t last_packet(const Session *session)
-{
-    return session->facts->len - 1;
-}
-
 static uint32_t last_record(const Session *session)
 {
     return session->packets->len - 1;
@@ -60,7 +56,7 @@ uint32_t session_packet(const Session *session, uint64_t record)
 const Facts *session_facts(const Session *session, uint32_t packet)
 {
     static const Facts nothing;
-    const Facts *facts = packet <= last_packet(session) ? session->facts->pdata[packet] : NULL;
+    const Facts *facts = packet < session->facts->len ? session->facts->pdata[packet] : NULL;
     return facts ? facts : &nothing;
 }
 
@@ -125,39 +121,38 @@ static void on_finding(const Finding *finding, void *context)
         add_mark(session, last_record(session), finding, MARK_PROOF);
 }
 
-/* Takes up a record number with something that says nothing about the bus. */
-static void feed_filler(Session *session)
+static void add_record(Session *session, uint32_t packet)
 {
-    FwRecord note = fw_record_blank(FW_KIND_NOTE, session->time_ns);
-    analysis_feed(session->analysis, &note);
-}
-
-static void append_packet(Session *session)
-{
-    g_ptr_array_add(session->facts, NULL);
-    uint32_t packet = last_packet(session);
     g_array_append_val(session->packets, packet);
 }
 
-/* Gives the next record's number to `packet`. */
-static void take_number(Session *session, uint32_t packet)
+/* Before a capture shows itself to be FireWire, its packets cost no memory. */
+static void add_gap(Session *session)
+{
+    if (!session->analysis) {
+        session->leading_gaps++;
+        return;
+    }
+    add_record(session, 0);
+    analysis_skip(session->analysis);
+}
+
+static void advance_to(Session *session, uint32_t packet)
 {
     /* The number of a packet that a read filter dropped comes again. */
-    while (last_packet(session) >= packet) {
-        g_ptr_array_remove_index(session->facts, last_packet(session));
+    if (session_packet(session, last_record(session)) == packet) {
         g_array_index(session->packets, uint32_t, last_record(session)) = 0;
+        session->facts->pdata[packet] = NULL;
     }
-    while (last_packet(session) + 1 < packet) {
-        append_packet(session);
-        analysis_skip(session->analysis);
-    }
-    append_packet(session);
+    for (; session->last_packet + 1 < packet; session->last_packet++)
+        add_gap(session);
+    session->last_packet = packet;
     session->revisits = 0;
 }
 
 /* A live capture can go on after a pass that looked like the last. What was concluded from its end is then
  * taken back, and the rest is analysed as a capture that starts in mid-stream. */
-static void start_analysis(Session *session, uint32_t packet)
+static void start_analysis(Session *session)
 {
     for (unsigned i = 0; i < session->end_marks->len; i++)
         *(Mark **)session->end_marks->pdata[i] = NULL;
@@ -168,35 +163,32 @@ static void start_analysis(Session *session, uint32_t packet)
         .record = on_record, .transaction = on_transaction, .finding = on_finding, .context = session};
     session->analysis = analysis_new(&options, &sink);
     g_ptr_array_add(session->analyses, session->analysis);
-    while (last_packet(session) + 1 < packet)
-        append_packet(session);
+    for (; session->leading_gaps > 0; session->leading_gaps--)
+        add_record(session, 0);
     for (uint32_t record = 0; record < last_record(session); record++)
-        feed_filler(session);
+        analysis_skip(session->analysis);
 }
 
 void session_feed(Session *session, uint32_t packet, const FwRecord *record)
 {
-    session->time_ns = record->time_ns;
+    advance_to(session, packet);
     if (!session->analysis)
-        start_analysis(session, packet);
-    take_number(session, packet);
+        start_analysis(session);
+    while (session->facts->len <= packet)
+        g_ptr_array_add(session->facts, NULL);
+    add_record(session, packet);
     analysis_feed(session->analysis, record);
 }
 
 void session_feed_unreadable(Session *session, uint32_t packet)
 {
-    if (!session->analysis)
-        return;
-    take_number(session, packet);
-    analysis_skip(session->analysis);
+    advance_to(session, packet);
+    add_gap(session);
 }
 
 void session_feed_foreign(Session *session, uint32_t packet)
 {
-    if (!session->analysis)
-        return;
-    take_number(session, packet);
-    feed_filler(session);
+    advance_to(session, packet);
 }
 
 void session_revisit(Session *session)
@@ -207,7 +199,7 @@ void session_revisit(Session *session)
 void session_end_pass(Session *session)
 {
     /* Applying a display filter during a live capture makes a pass too, over packets that were all seen. */
-    bool only_filtered = session->revisits >= last_packet(session);
+    bool only_filtered = session->revisits >= session->last_packet;
     session->revisits = 0;
     if (!session->analysis || only_filtered)
         return;

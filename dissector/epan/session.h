@@ -2,7 +2,7 @@
  * kept, so that a packet's tree is the same in whatever order packets are visited.
  *
  * Here a "record" is the analysis's number and a "packet" is Wireshark's. They are equal unless a read filter
- * drops packets, which the analysis still sees. */
+ * drops packets, which the analysis still sees, or other link types are mixed in, which it does not. */
 #pragma once
 
 #include "dissector/epan/frame_store.h"
@@ -43,7 +43,7 @@ void session_free(Session *session);
 /* On the first pass each packet gets one of these three calls. A packet that gets none counts as lost. */
 void session_feed(Session *session, uint32_t packet, const FwRecord *record);
 void session_feed_unreadable(Session *session, uint32_t packet);
-/* A packet of another link type: it takes a number, and leaves no gap on the bus. */
+/* A packet of another link type: it leaves no gap on the bus. */
 void session_feed_foreign(Session *session, uint32_t packet);
 
 /* Call it for each packet dissected after its first pass. */
