@@ -2,3 +2,5 @@
 #pragma once
 
 #include "cli/cli.h"
+
+extern const CliCommand info_command, dump_command, extract_command, check_command, rules_command;

@@ -4,17 +4,21 @@
 
 #include <inttypes.h>
 
-#pragma weak analysis_feed
-#pragma weak analysis_skip
-#pragma weak analysis_finish
-#pragma weak analysis_totals
-
 enum { PROGRESS_RECORDS = 1024, MAX_SKIPS_NAMED = 5 };
 
 typedef struct {
     uint64_t read, skipped;
     bool broken_off;
 } Tally;
+
+Trace *feed_open(const char *path)
+{
+    g_autoptr(GError) error = NULL;
+    Trace *trace = trace_open(path, &error);
+    if (!trace)
+        cli_fail(error);
+    return trace;
+}
 
 static void show_progress(const Trace *trace, const Analysis *analysis)
 {

@@ -5,6 +5,9 @@
 #include "replay/analysis/analysis.h"
 #include "replay/import/trace.h"
 
+/* On NULL, the message has been printed. */
+Trace *feed_open(const char *path);
+
 /* Feeds every record and finishes the analysis, with a progress line. What is wrong with the trace is said on
  * standard error, and the result is an exit status:
  *   CLI_WRONG   it is damaged or has no records; all that was readable has been delivered

@@ -4,6 +4,11 @@ int main(int argc, char **argv)
 {
     /* clang-format off */
     static const CliCommand *const commands[] = {
+        &info_command,
+        &dump_command,
+        &extract_command,
+        &check_command,
+        &rules_command,
         NULL,
     };
     /* clang-format on */
