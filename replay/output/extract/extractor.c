@@ -23,6 +23,7 @@ typedef struct {
     FileKind kind;
     unsigned capacity, count;
     Target targets[EXTRACT_MAX_STREAMS];
+    bool name_taken;
     uint64_t left_out; /* streams */
 } Side;
 
@@ -30,6 +31,7 @@ struct Extractor {
     ExtractOptions options;
     Side sides[STREAM_AUDIO + 1];
     StillPool *stills;
+    uint32_t camera; /* of the first file; 0 if not known */
     uint64_t losses;
     bool unwritten_loss, failed;
     GError *error;
@@ -99,6 +101,19 @@ static Target *find_target(Side *side, uint32_t id)
     return NULL;
 }
 
+/* The two names that the user gave go to one camera, so that their picture and sound belong together. */
+static char *name_target(Extractor *extractor, const Stream *stream)
+{
+    Side *side = &extractor->sides[stream->kind];
+    bool other_camera = stream->camera && extractor->camera && stream->camera != extractor->camera;
+    if (side->name_taken || (other_camera && side->capacity > 1))
+        return name_for_stream(side->name, stream->id);
+    side->name_taken = true;
+    if (!extractor->camera)
+        extractor->camera = stream->camera;
+    return g_strdup(side->name);
+}
+
 /* A file is made when its stream first has something to write. NULL if the stream goes nowhere. */
 static Target *target_of(Extractor *extractor, const Stream *stream)
 {
@@ -110,7 +125,7 @@ static Target *target_of(Extractor *extractor, const Stream *stream)
         return target;
     target = &side->targets[side->count++];
     target->stream = *stream;
-    target->name = side->count == 1 ? g_strdup(side->name) : name_for_stream(side->name, stream->id);
+    target->name = name_target(extractor, stream);
     if (stream->kind == STREAM_VIDEO && extractor->stills)
         return target;
     if (fw_output_spares(target->name, extractor->options.input, &extractor->error))
@@ -219,7 +234,7 @@ static bool report_side(const Extractor *extractor, const Side *side)
     const char *name = is_standard_output(side->name) ? "standard output" : side->name;
     bool whole = side->count > 0 && side->left_out == 0;
     for (unsigned i = 0; i < side->count; i++) {
-        say_stream(extractor, i == 0 ? name : side->targets[i].name, &side->targets[i].stream);
+        say_stream(extractor, side->capacity == 1 ? name : side->targets[i].name, &side->targets[i].stream);
         whole &= !stream_is_damaged(&side->targets[i].stream);
     }
     if (side->count == 0)
@@ -227,6 +242,9 @@ static bool report_side(const Extractor *extractor, const Side *side)
                                extractor->options.streams->len ? "the chosen streams hold"
                                                                : "the trace holds",
                                side->kind == FILE_WAV ? "sound" : "whole frame");
+    else if (!side->name_taken)
+        extractor->options.say("%s: not written: that name is for the other camera; choose with --stream",
+                               name);
     if (side->left_out)
         extractor->options.say("%s: %" PRIu64
                                " left out, past the limit of %u stream%s; choose with --stream",
