@@ -3,4 +3,5 @@
 
 #include "cli/cli.h"
 
-extern const CliCommand info_command, dump_command, extract_command, check_command, rules_command;
+extern const CliCommand info_command, dump_command, extract_command, check_command, rules_command,
+    diff_command;

@@ -8,6 +8,7 @@ int main(int argc, char **argv)
         &dump_command,
         &extract_command,
         &check_command,
+        &diff_command,
         &rules_command,
         NULL,
     };
