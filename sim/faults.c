@@ -71,6 +71,9 @@ static void strike(SimFaults *faults, const SimFault *fault, SimTransit *transit
     case SIM_FAULT_CORRUPT_HEADER:
         transit->damage.corrupt_header = true;
         break;
+    case SIM_FAULT_TRUNCATE:
+        transit->damage.truncate = true;
+        break;
     case SIM_FAULT_CORRUPT_DATA:
         transit->damage.corrupt_data = true;
         break;

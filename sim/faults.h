@@ -28,6 +28,7 @@ typedef enum {
     SIM_FAULT_DELAY, /* by `value` ticks */
     SIM_FAULT_CORRUPT_HEADER,
     SIM_FAULT_CORRUPT_DATA,
+    SIM_FAULT_TRUNCATE,
     SIM_FAULT_LOSE_ACK, /* the packet arrives */
     SIM_FAULT_ACK,      /* `value` is the ack, and the packet is not taken */
     /* The rest set a field to `value`. */

@@ -13,7 +13,7 @@ SimWorld *sim_world_new(const SimProfile *profile, const SimMedia *media, unsign
     for (unsigned i = 0; i < world->camera_count; i++)
         world->cameras[i] = sim_camera_new(world->bus, SIM_CAMERA_GUID + i, i == 0 ? media : NULL);
     for (unsigned i = 0; i < world->host_count; i++) {
-        world->hosts[i] = sim_host_new(world->bus, FIRST_HOST_GUID + i);
+        world->hosts[i] = sim_host_new(world->bus, FIRST_HOST_GUID + i, i);
         for (unsigned j = 0; j < world->camera_count; j++)
             world->drivers[i][j] = sim_driver_new(world->hosts[i], SIM_CAMERA_GUID + j);
     }

@@ -47,6 +47,13 @@ static bool suggests_camera(const Access *access)
     }
 }
 
+static void report_stale(Analysis *analysis, const Access *access)
+{
+    report_at(analysis, RULE_STALE_NODE, PARTY_HOST, access->requester->identity, &access->start,
+              "node %04x sends a camera request to %04x, an ID that the camera gave up in a bus reset",
+              access->transaction.requester.id, access->transaction.responder.id);
+}
+
 /* A camera request to a node not known as one. False if the register's name would mislead. */
 static bool aim_at_stranger(Analysis *analysis, Access *access)
 {
@@ -56,9 +63,7 @@ static bool aim_at_stranger(Analysis *analysis, Access *access)
     else if (!node_cannot_be_camera(analysis, node))
         access->followed = access->tentative = true;
     else if (analysis->nodes.had_camera[node->phy])
-        report(analysis, RULE_STALE_NODE, access->requester->identity,
-               "node %04x sends a camera request to %04x, an ID that the camera gave up in a bus reset",
-               access->transaction.requester.id, access->transaction.responder.id);
+        report_stale(analysis, access);
     else
         return false;
     return true;
@@ -70,6 +75,12 @@ static void aim(Analysis *analysis, Access *access)
     const Node *node = access->responder;
     if (node->contents.kind == FW_DEVICE_OTHER && !node->is_camera) {
         locate(meaning, &node->contents.bases);
+        uint32_t unused;
+        if (analysis->nodes.had_camera[node->phy] && unbroken(&analysis->nodes.numbered, &analysis->now) &&
+            meaning->access.unit == FW_UNIT_NONE &&
+            is_camera_unit(fw_unit_at(&analysis->nodes.isight_bases, meaning->access.offset, &unused)) &&
+            unused >= FW_VIDEO_MODE_INQ)
+            report_stale(analysis, access);
         if (meaning->access.unit == FW_UNIT_VIDEO && meaning->access.unit_offset == FW_VIDEO_ISO_CHANNEL &&
             access->has_value)
             analysis->channels[fw_field_get(access->value, FW_VIDEO_CHANNEL)].foreign = true;
@@ -184,6 +195,10 @@ void access_end(Analysis *analysis, Access *access, RecordEvent *response)
     uint8_t unit = transaction->meaning.access.unit;
     if (access->tentative && answers_as_camera(transaction))
         camera_recognise(analysis, access->responder);
+    else if (access->tentative && analysis->nodes.had_camera[access->responder->phy] &&
+             transaction->outcome == OUTCOME_ANSWERED && transaction->rcode == FW_RCODE_ADDRESS_ERROR &&
+             unbroken(&analysis->nodes.numbered, &analysis->now))
+        report_stale(analysis, access);
     findings_release(analysis, &access->held_findings, access->responder->is_camera);
 
     if (unit == FW_UNIT_ROM && response)

@@ -58,8 +58,9 @@ static void start(Analysis *analysis, const FwRecord *record)
 {
     analysis->first = analysis->transactions.watched = analysis->now;
     analysis->totals.first_ns = analysis->totals.last_ns = analysis->now.time_ns;
-    analysis->born = analysis->now.record == 1 && record->time_ns >= 0 && record->time_ns < BIRTH_NS &&
-                     (record->flags & FW_FLAG_CYCLE_TIME) &&
+    bool at_birth = record->kind == FW_KIND_RESET ? record->time_ns >= 0 && record->time_ns < BIRTH_NS
+                                                  : record->time_ns == 0;
+    analysis->born = analysis->now.record == 1 && at_birth && (record->flags & FW_FLAG_CYCLE_TIME) &&
                      fw_ticks_to_ns(fw_cycle_time_ticks(record->cycle_time)) < BIRTH_NS;
 }
 
@@ -132,7 +133,7 @@ static bool check_framing(Analysis *analysis, const Decoded *decoded)
     else if (decoded->wrong_length)
         report(analysis, RULE_MALFORMED, 0, "the packet ends inside its header, after %u bytes",
                record->length);
-    return decoded->readable;
+    return decoded->readable && (!decoded->wrong_length || decoded->type == TYPE_ISO);
 }
 
 static void check_async_size(Analysis *analysis, const Decoded *decoded)

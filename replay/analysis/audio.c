@@ -54,7 +54,8 @@ bool audio_claims(const Analysis *analysis, const Channel *channel, const FwPack
     if (counted && in_sequence)
         return true;
     const Node *video = channel->cameras[STREAM_VIDEO];
-    if (!enabled || (video && video->camera.talkers[STREAM_VIDEO].on.value))
+    if (!enabled || camera_live_channel(&node->camera, STREAM_AUDIO, &analysis->now) < 0 ||
+        (video && video->camera.talkers[STREAM_VIDEO].on.value))
         return enabled && (counted || (!has_header && packet->sy == 0));
     return !video_is_payload(packet->data_length) || counted ||
            is_audio_only(analysis, channel, &node->camera);

@@ -1,6 +1,9 @@
 #include "replay/analysis/setup_rules.h"
 #include "replay/analysis/state.h"
 
+/* Longer than any frame takes. */
+#define SILENCE_NS (300 * FW_NS_PER_MS)
+
 uint8_t config_channel(StreamKind kind, uint32_t value)
 {
     return (uint8_t)fw_field_get(value, kind == STREAM_VIDEO ? FW_VIDEO_CHANNEL : FW_AUDIO_CHANNEL);
@@ -188,8 +191,24 @@ static void begin_write(Analysis *analysis, Access *access, Fact *fact)
         channels_bind(analysis, access->responder, kind);
 }
 
+void camera_notice_silence(Analysis *analysis, Camera *camera)
+{
+    for (StreamKind kind = 0; kind < STREAM_KINDS; kind++) {
+        Talker *talker = &camera->talkers[kind];
+        const Moment *heard = &talker->heard;
+        if (!talker->on.value || talker->on.pending || heard->record <= talker->enabled.record ||
+            analysis->now.time_ns - heard->time_ns <= SILENCE_NS)
+            continue;
+        talker->on.value = 0;
+        fact_doubt(&talker->on);
+        toggle(analysis, talker, kind);
+    }
+}
+
 void camera_request(Analysis *analysis, Access *access)
 {
+    if (access->has_value)
+        camera_notice_silence(analysis, &access->responder->camera);
     setup_judge_request(analysis, access);
     if (!access->has_value)
         return;

@@ -14,6 +14,7 @@ typedef struct {
     uint64_t toggled; /* the last record that may have started, stopped or changed it */
     Moment halted;    /* the iris closed, and no enable has followed */
     Moment enabled;
+    Moment heard;     /* its last packet */
     uint32_t enabler; /* a node's identity */
     uint32_t units;   /* of bandwidth, for the largest proper packet since the enable */
     bool unallocated; /* and that has been reported */
@@ -37,6 +38,8 @@ typedef struct {
 void camera_recognise(Analysis *analysis, Node *node);
 void camera_request(Analysis *analysis, Access *access);
 void camera_outcome(Analysis *analysis, const Access *access, Effect effect);
+/* A stream whose packets have ceased may have been stopped by a reset, or by the iris with nobody to tell. */
+void camera_notice_silence(Analysis *analysis, Camera *camera);
 /* The iris has closed. */
 void camera_halt(Analysis *analysis, Node *node);
 

@@ -5,8 +5,6 @@
 
 /* Filling is limited to this, and to a multiple of what arrived. */
 enum { FILL_BASE_BYTES = 32 << 20, FILL_FACTOR = 4 };
-/* For a packet that was already queued when the iris closed. */
-#define CLOSING_NS (2 * FW_NS_PER_MS)
 
 void channels_init(Analysis *analysis)
 {
@@ -156,7 +154,14 @@ static Node *sender_of(Analysis *analysis, Channel *channel, StreamKind kind, co
     }
     if (!node || !node->is_camera)
         return NULL;
-    return sender == FW_PHY_UNKNOWN || sender == node->phy || node->sure_since ? node : NULL;
+    if (sender >= NODE_COUNT || sender == node->phy)
+        return node;
+    /* Two cameras have the same self-ID, so only their packets show that a reset has swapped them. */
+    Node *other = analysis->nodes.at[sender];
+    if (!channel->rival && other->is_camera && channel->last_record < analysis->nodes.reset.record &&
+        camera_live_channel(&node->camera, kind, &analysis->now) == channel->number)
+        nodes_swap(&analysis->nodes, node, other);
+    return sender == node->phy || node->sure_since ? node : NULL;
 }
 
 static bool is_contested(Analysis *analysis, Channel *channel)
@@ -215,7 +220,8 @@ static void judge_iris(Analysis *analysis, const Node *node, StreamKind kind, ui
     const Talker *talker = &node->camera.talkers[kind];
     bool closed = iris_is_closed(analysis, node);
     const Moment *since = closed ? &node->iris.state.since : &talker->halted;
-    if (!surely_longer(since, &analysis->now, CLOSING_NS) || camera_channel(&node->camera, kind) != channel)
+    if (!surely_longer(since, &analysis->now, IRIS_CROSSING_NS) ||
+        camera_channel(&node->camera, kind) != channel)
         return;
     report(analysis, RULE_STREAM_WHILE_CLOSED, node->identity,
            "the camera sends on channel %u %s in record %" G_GUINT64_FORMAT, channel,
@@ -264,6 +270,9 @@ void channels_packet(Analysis *analysis, RecordEvent *event)
     /* Some talkers send an empty packet in each cycle that they have no data for. */
     if (packet->data_length == 0)
         return;
+    /* A source that cannot see resets cannot show that none took a packet. */
+    if (analysis->totals.view.no_async)
+        analysis->last_loss = analysis->now.record;
     StreamKind kind = audio_claims(analysis, channel, packet) ? STREAM_AUDIO : STREAM_VIDEO;
     bool ours = (kind == STREAM_AUDIO || packet->tag == 0) && hand_over(analysis, channel, kind, &iso, event);
     channel->last_record = analysis->now.record;
@@ -276,6 +285,7 @@ void channels_packet(Analysis *analysis, RecordEvent *event)
     judge_cycle(analysis, decoded->record, &iso, kind);
     if (!iso.camera)
         return;
+    iso.camera->camera.talkers[kind].heard = analysis->now;
     judge_iris(analysis, iso.camera, kind, channel->number);
     if (!iso.faulty && iso.speed <= FW_S3200 && packet->data_length <= fw_max_iso_payload(iso.speed))
         resources_judge_packet(analysis, iso.camera, kind, channel->number,

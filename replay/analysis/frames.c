@@ -219,11 +219,14 @@ static void measure(Cut *cut)
             cut->periods = 0;
         }
     }
+    /* A slow camera's one frame takes over a period too. */
+    bool one_slow_frame =
+        !cut->track->punctual && !cut->excused &&
+        (run->count == run->format.packets || (run->count < run->format.packets && cut->periods == 0));
     if (!run->timed)
         cut->split = run->count >= run->format.packets * 3 / 2;
     else
-        cut->split = span_ns > period_ns + JITTER_NS && cut->periods != 1 &&
-                     (run->count != run->format.packets || cut->track->punctual || cut->excused);
+        cut->split = span_ns > period_ns + JITTER_NS && cut->periods != 1 && !one_slow_frame;
 }
 
 static void deliver_periods(Cut *cut)

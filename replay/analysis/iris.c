@@ -42,8 +42,8 @@ static int64_t wait_ns(const Analysis *analysis, const Iris *iris, const Node *h
     bool never_mixed_up = !analysis->first_claim || host->sure_since <= analysis->first_claim;
     if (analysis->born && unbroken(&analysis->first, &analysis->now) && !host->has_claimed && never_mixed_up)
         return FIRST_CLAIM_WAIT_NS;
-    bool was_anothers = unbroken(&iris->last.at, &analysis->now) && iris->last.claimer != host->identity &&
-                        host->sure_since <= iris->last.at.record;
+    bool was_anothers = unbroken(&iris->former.at, &analysis->now) &&
+                        iris->former.claimer != host->identity && host->sure_since <= iris->former.at.record;
     return was_anothers ? RESET_WAIT_NS : 0;
 }
 
@@ -137,6 +137,7 @@ void iris_reset(Analysis *analysis)
     for (size_t i = 0; i < NODE_COUNT; i++) {
         Iris *iris = &analysis->nodes.pool[i].iris;
         iris->renewable |= iris->stored.at.record != 0;
+        iris->former = iris->last;
         iris->awaited = false;
         iris->asked = iris->stored = (Claim){0};
         fact_doubt(&iris->state);

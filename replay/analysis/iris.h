@@ -3,6 +3,9 @@
 
 #include "replay/analysis/access.h"
 
+/* For a packet that was already queued when the iris closed. */
+#define IRIS_CROSSING_NS INT64_C(2000000)
+
 typedef struct {
     uint64_t address;
     uint32_t claimer; /* a node's identity */
@@ -13,6 +16,7 @@ typedef struct {
     Claim asked;    /* the last one sent, whatever became of it */
     Claim stored;   /* the one in the register */
     Claim last;     /* the last one that was, resets or not */
+    Claim former;   /* `last` as of the last reset */
     bool answered;  /* a status has followed `asked` */
     bool awaited;   /* `stored` is still owed its status */
     bool renewable; /* a reset has wiped `last`, and nobody has claimed since */

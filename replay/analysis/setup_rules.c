@@ -70,9 +70,12 @@ static void judge_channel(Analysis *analysis, const Access *access, StreamKind k
         report(analysis, RULE_SHARED_CHANNEL, self->identity,
                "video and audio are both enabled on channel %d; each needs its own", channel);
     for (size_t i = 0; i < NODE_COUNT; i++) {
-        const Node *other = &analysis->nodes.pool[i];
+        Node *other = &analysis->nodes.pool[i];
+        camera_notice_silence(analysis, &other->camera);
         for (StreamKind theirs = 0; other->is_camera && other != self && theirs < STREAM_KINDS; theirs++) {
-            if (camera_live_channel(&other->camera, theirs, now) != channel)
+            /* One that a reset may have moved can be this very camera. */
+            if (camera_live_channel(&other->camera, theirs, now) != channel ||
+                other->sure_since > other->camera.talkers[theirs].enabled.record)
                 continue;
             analysis->channels[channel].rival = other->identity;
             report(analysis, RULE_CHANNEL_CONFLICT, (uint32_t)channel,
@@ -254,7 +257,9 @@ void setup_judge_outcome(Analysis *analysis, const Access *access, Effect effect
                    (access->value & FW_ENABLE);
     bool by_owner =
         fw_phy_id(fw_address_node(access->responder->iris.stored.address)) == access->requester->phy;
-    if (enables && access->iris_was_closed && (by_owner || !access->responder->iris.stored.at.record))
+    bool crossed = surely_shorter(&access->responder->iris.state.since, &access->start, IRIS_CROSSING_NS);
+    if (enables && access->iris_was_closed && !crossed &&
+        (by_owner || !access->responder->iris.stored.at.record))
         report_at(analysis, RULE_ENABLE_WHILE_CLOSED, PARTY_HOST, access->requester->identity, &access->start,
                   "node %04x sets %s after the camera reported its iris closed, and gets %s",
                   transaction->requester.id, reg->name, rcode);

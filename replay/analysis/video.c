@@ -41,12 +41,18 @@ void video_free(VideoTrack *track)
     g_free(track);
 }
 
+/* What a camera makes of a change under a running stream is not known, so its frames are not judged. */
+static bool is_judged(const IsoPacket *iso)
+{
+    return iso->judged && !(iso->camera && iso->camera->camera.unsettled);
+}
+
 /* What the registers say of the format; with `proven`, only what the trace proves. */
 static FormatClues clues_from_setup(const Analysis *analysis, const IsoPacket *iso, bool proven)
 {
     FormatClues clues = {0};
     const Camera *camera = iso->camera ? &iso->camera->camera : NULL;
-    if (!camera || (proven && (!iso->surely_on || camera->unsettled || !iso->judged)))
+    if (!camera || (proven && (!iso->surely_on || !is_judged(iso))))
         return clues;
     if (proven ? fact_holds(&camera->mode, &analysis->now) : camera->mode.seen)
         clues.mode = fw_mode_by_number(camera->mode.value);
@@ -100,7 +106,7 @@ static void open_run(Analysis *analysis, Channel *channel, const IsoPacket *iso)
         track->format = (VideoFormat){0};
     }
     run->start = analysis->now;
-    run->judged = iso->judged;
+    run->judged = true;
     run->timed = true;
     run->repeated = run->announced = false;
     run->first_size = iso->packet->data_length;
@@ -141,7 +147,8 @@ static void judge_size(Analysis *analysis, const Channel *channel, IsoPacket *is
     clues.payload = size;
     if (clues.mode)
         (void)video_format_find(clues, &fits);
-    if (fits > 0 && within_frame && track->proven && iso->judged && analysis->last_loss < run->start.record &&
+    if (fits > 0 && within_frame && track->proven && is_judged(iso) &&
+        analysis->last_loss < run->start.record &&
         !channel_toggled(analysis, channel, STREAM_VIDEO, run->start.record)) {
         fits = 0;
         format = run->format;
@@ -161,7 +168,7 @@ static void append(Analysis *analysis, Run *run, const IsoPacket *iso)
 {
     const FwPacket *packet = iso->packet;
     run->timed &= comparable(&run->start, &analysis->now);
-    run->judged &= iso->judged;
+    run->judged &= is_judged(iso);
     run->speed = iso->speed;
     run->packets[run->count] = (RunPacket){analysis->now.record, analysis->now.time_ns,
                                            iso->corrupt || packet->data_length != run->stride ||

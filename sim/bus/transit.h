@@ -7,6 +7,7 @@
 typedef struct {
     bool corrupt_header; /* a bit flips after the CRC is made, so nobody receives it */
     bool corrupt_data;   /* likewise in the data; a packet with no data has its header corrupted */
+    bool truncate;       /* it breaks off before its last quadlet, so nobody receives it */
     /* If not 0, the ack that replaces the receiver's. The receiver gets the packet only with `delivered`. */
     uint8_t ack;
     bool delivered;

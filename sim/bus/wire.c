@@ -37,7 +37,7 @@ static void record_packet(SimBus *bus, const SimTransit *transit, uint8_t ack, u
                                .sender = transit->sender->phy_id,
                                .flags = flags | FW_FLAG_CRCS,
                                .body = bus->wire,
-                               .length = size});
+                               .length = transit->damage.truncate ? size - 4 : size});
 }
 
 static void occupy(SimBus *bus, const SimTransit *transit)
@@ -48,7 +48,7 @@ static void occupy(SimBus *bus, const SimTransit *transit)
 static bool hears(const SimNode *node, const SimTransit *transit)
 {
     return node && sim_node_is_present(node) && transit->speed <= node->info.speed &&
-           !header_is_corrupt(transit);
+           !header_is_corrupt(transit) && !transit->damage.truncate;
 }
 
 static SimArrival arrival_of(const SimTransit *transit)

@@ -92,12 +92,17 @@ static void bus_was_reset(void *context)
             listener->ops->reset(listener->context);
 }
 
-SimHost *sim_host_new(SimBus *bus, uint64_t guid)
+SimHost *sim_host_new(SimBus *bus, uint64_t guid, unsigned index)
 {
+    /* Each host has its own, so that self-IDs tell them apart. Class 1 supplies the bus with 15 W. */
+    static const uint8_t power_classes[] = {1, 2, 3, 0, 6, 7};
     static const SimNodeOps ops = {.receive = receive, .receive_iso = receive_iso, .reset = bus_was_reset};
     g_autofree SimHost *host = g_new0(SimHost, 1);
-    /* Power class 1 is a node that supplies the bus with 15 W. */
-    SimNodeInfo info = {.guid = guid, .speed = FW_S400, .power_class = 1, .contender = true};
+
+    SimNodeInfo info = {.guid = guid,
+                        .speed = FW_S400,
+                        .power_class = power_classes[index % G_N_ELEMENTS(power_classes)],
+                        .contender = true};
     host->node = sim_node_new(bus, info, &ops, host);
     if (!host->node)
         return NULL;

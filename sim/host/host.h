@@ -17,7 +17,7 @@ typedef struct {
 } SimHostListener;
 
 /* NULL if the bus is full. */
-SimHost *sim_host_new(SimBus *bus, uint64_t guid);
+SimHost *sim_host_new(SimBus *bus, uint64_t guid, unsigned index);
 void sim_host_free(SimHost *host);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(SimHost, sim_host_free)
 

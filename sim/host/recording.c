@@ -67,6 +67,8 @@ static void look_around(void *context)
     SimIrisState iris = sim_driver_iris(recording->driver);
     if (iris == SIM_IRIS_CLOSED)
         fail(recording, "the iris is closed");
+    else if (recording->phase == STARTING)
+        return;
     else if (recording->phase == STREAMING && now >= recording->deadline)
         fail(recording, "the camera sent less than it should have");
     else if (recording->phase == STREAMING)
@@ -108,7 +110,7 @@ static void driver_trouble(void *context, const char *message)
 static void written(void *context, uint16_t source G_GNUC_UNUSED, uint32_t value G_GNUC_UNUSED)
 {
     SimRecording *recording = context;
-    if (recording->phase == STREAMING)
+    if (recording->phase == STARTING || recording->phase == STREAMING)
         sim_timer_start(&recording->timer, sim_bus_now(recording->bus));
 }
 
