@@ -128,10 +128,11 @@ TEST(no_change_to_the_rom_leads_the_parser_out_of_it)
     g_autoptr(GRand) random = g_rand_new_with_seed(1);
     for (int round = 0; round < 2000; round++) {
         uint32_t rom[FW_ROM_QUADLETS];
-        for (size_t i = 0; i < FW_ROM_QUADLETS; i++)
-            rom[i] = fw_isight_rom[i % 59] ^ (i == 3 || i == 4 || g_rand_int(random) % 8
-                                                  ? 0
-                                                  : g_rand_int(random) >> g_rand_int(random) % 32);
+        for (size_t i = 0; i < FW_ROM_QUADLETS; i++) {
+            uint32_t shift = g_rand_int(random) % 256;
+            bool in_guid = i == 3 || i == 4;
+            rom[i] = fw_isight_rom[i % 59] ^ (shift < 32 && !in_guid ? g_rand_int(random) >> shift : 0);
+        }
         CHECK_EQ(parse(rom, FW_ROM_QUADLETS).guid, 0x000a27000401b352);
     }
 }
