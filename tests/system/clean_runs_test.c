@@ -27,3 +27,31 @@ TEST(all_36_clean_runs_have_no_finding_and_deliver_everything)
         CHECK_EQ(verdict.damaged_frames + verdict.lost_samples, 0);
     }
 }
+
+/* Most records are the streams', so half of the cuts go near an end, where the transactions are. */
+static unsigned pick_cut(GRand *random, unsigned count)
+{
+    unsigned near = (unsigned)g_rand_int_range(random, 0, 200);
+    unsigned anywhere = g_rand_int(random) % count;
+    unsigned cuts[] = {near, count - near / 4, anywhere, anywhere};
+    return cuts[g_rand_int(random) % 4];
+}
+
+TEST(no_slice_of_a_clean_run_has_a_finding_whatever_the_capture_lacks)
+{
+    g_autoptr(GRand) random = g_rand_new_with_seed(1394);
+    for (unsigned pair = 0; pair < 36; pair++) {
+        g_autoptr(Run) run = clean_run(pair);
+        for (unsigned round = 0; round < 48; round++) {
+            unsigned one = round < 16 ? run->records->len : pick_cut(random, run->records->len);
+            unsigned other = pick_cut(random, run->records->len);
+            Verdict verdict = run_verdict(run, MIN(one, other), MAX(one, other), round % 16);
+            g_autofree char *what =
+                g_strdup_printf("pair %u, records %u to %u, without %u: %s", pair, MIN(one, other),
+                                MAX(one, other), round % 16, verdict.findings);
+            bool clean = verdict.finding_count + verdict.damaged_frames + verdict.lost_samples == 0 &&
+                         (!verdict.mode || verdict.mode == &fw_modes[pair / 4]);
+            CHECK_STR(clean ? "clean" : what, "clean");
+        }
+    }
+}

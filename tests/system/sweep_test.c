@@ -88,6 +88,24 @@ TEST(the_host_recovers_from_a_reset_at_any_step_and_nobody_is_blamed)
     CHECK(sweep((SimFault){.packets = SIM_ISO_PACKETS, .every = 12}, reset_the_bus, judge_blameless) >= 50);
 }
 
+static void close_the_iris(Run *run)
+{
+    sim_camera_set_iris(run->world->cameras[0], false);
+}
+
+static void judge_iris(const Run *run, const Verdict *verdict, unsigned step)
+{
+    if (run->failures->len == 0)
+        check_recovered(run, verdict, step);
+    check_step(verdict->finding_count == 0, "a closed iris is nobody's fault", step, verdict->findings);
+}
+
+TEST(the_host_finishes_or_reports_when_the_iris_closes_at_any_step_and_nobody_is_blamed)
+{
+    CHECK(sweep((SimFault){.packets = SIM_ASYNC_PACKETS}, close_the_iris, judge_iris) > 140);
+    CHECK(sweep((SimFault){.packets = SIM_ISO_PACKETS, .every = 12}, close_the_iris, judge_iris) >= 50);
+}
+
 static void judge_lost_response(const Run *run, const Verdict *verdict, unsigned step)
 {
     check_recovered(run, verdict, step);

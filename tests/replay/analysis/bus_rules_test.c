@@ -263,6 +263,20 @@ TEST(one_label_may_be_open_towards_two_nodes)
     FINDS_NOTHING(b);
 }
 
+TEST(requests_to_the_id_that_the_camera_had_before_a_reset_are_stale)
+{
+    g_autoptr(Bench) b = bench_probed("chh");
+    reset_bus(b, "dchh");
+    read_rom(b, fw_isight_rom, 5);
+    camera_write(b, VIDEO + 0x600, 0x80000000);
+    b->camera = 0xffc0;
+    camera_read(b, CSR + 0x400, 0x04040000);
+    FINDS_NOTHING(b);
+    b->rcode = FW_RCODE_ADDRESS_ERROR;
+    Item *write = camera_write(b, VIDEO + 0x600, 0x80000000);
+    FINDS(b, "bus.stale-node host", write);
+}
+
 TEST(requests_to_an_unplugged_camera_are_stale)
 {
     g_autoptr(Bench) b = bench_probed("hch");

@@ -39,6 +39,22 @@ TEST(a_camera_may_take_its_time_to_start)
     FINDS_NOTHING(b);
 }
 
+TEST(a_camera_may_stop_at_a_reset_and_be_set_up_afresh)
+{
+    g_autoptr(Bench) b = bench_streaming();
+    pass(b, 50);
+    b->video.on = b->audio.on = false;
+    reset_bus(b, "chh");
+    claim_camera(b);
+    linger(b, 1500 * MS);
+    FINDS_NOTHING(b);
+    toggle_resources(b, UNITS);
+    start_video(b, "D", FW_RATE_15, 1);
+    start_audio(b, 0);
+    pass(b, 200 * MS);
+    FINDS_NOTHING(b);
+}
+
 TEST(a_camera_may_start_a_new_frame_and_total_at_a_reset)
 {
     g_autoptr(Bench) b = bench_streaming();
@@ -46,6 +62,22 @@ TEST(a_camera_may_start_a_new_frame_and_total_at_a_reset)
     reset_bus(b, "chh");
     send_video(b, "1", FW_RATE_30, 0);
     send_audio(b, 1);
+    pass(b, 200 * MS);
+    FINDS_NOTHING(b);
+}
+
+TEST(the_iris_may_stop_the_streams_with_no_owner_to_tell)
+{
+    g_autoptr(Bench) b = bench_probed("chh");
+    toggle_resources(b, UNITS);
+    start_video(b, "1", FW_RATE_30, 0);
+    start_audio(b, 1);
+    pass(b, 110 * MS);
+    b->video.on = b->audio.on = false;
+    linger(b, 3 * SECOND);
+    FINDS_NOTHING(b);
+    start_video(b, "2", FW_RATE_15, 0);
+    start_audio(b, 1);
     pass(b, 200 * MS);
     FINDS_NOTHING(b);
 }

@@ -19,9 +19,50 @@ static Bench *whole_session(void)
     return b;
 }
 
+static void keep_only(Bench *b, bool (*wanted)(const Item *item))
+{
+    for (guint i = 0; i < b->items->len; i++) {
+        Item *item = b->items->pdata[i];
+        item->omitted = item->omitted || !wanted(item);
+    }
+}
+
 static bool is_iso(const Item *item)
 {
     return item->packet.tcode == FW_TCODE_ISO;
+}
+
+static bool is_not_iso(const Item *item)
+{
+    return !is_iso(item);
+}
+
+static bool is_no_self_id(const Item *item)
+{
+    return item->record.kind != FW_KIND_PHY;
+}
+
+static bool is_not_on_channel_1(const Item *item)
+{
+    return item->packet.channel != 1;
+}
+
+TEST(a_subset_that_a_display_filter_saved_passes)
+{
+    bool (*const filters[])(const Item *) = {is_not_iso, is_no_self_id, is_not_on_channel_1};
+    for (size_t i = 0; i < G_N_ELEMENTS(filters); i++) {
+        g_autoptr(Bench) b = whole_session();
+        keep_only(b, filters[i]);
+        FINDS_NOTHING(b);
+    }
+}
+
+TEST(the_streams_alone_pass_when_the_source_says_that_it_sees_no_more)
+{
+    g_autoptr(Bench) b = whole_session();
+    keep_only(b, is_iso);
+    b->source = "async=no\n";
+    FINDS_NOTHING(b);
 }
 
 TEST(times_may_be_shifted_and_cut_to_microseconds)
@@ -80,6 +121,22 @@ TEST(the_streams_own_faults_show_without_their_set_up)
     FINDS_BETWEEN(b, "video.short-frame camera", sent_packet(b, 3, 0), sent_packet(b, 4, 0));
 }
 
+TEST(a_gap_may_hide_any_stretch_of_a_good_trace)
+{
+    g_autoptr(Bench) b = whole_session();
+    g_autoptr(GRand) random = g_rand_new_with_seed(2);
+    for (int round = 0; round < 200; round++) {
+        int from = g_rand_int_range(random, 0, (int)b->items->len);
+        int to = from + g_rand_int_range(random, 1, round % 2 ? 40 : 4000);
+        for (int i = 0; i < (int)b->items->len; i++) {
+            Item *item = b->items->pdata[i];
+            item->omitted = i >= from && i < to;
+            item->after_gap = i == from;
+        }
+        FINDS_NOTHING(b);
+    }
+}
+
 TEST(a_fault_well_after_a_gap_is_still_found)
 {
     g_autoptr(Bench) b = bench_streaming();
@@ -107,7 +164,8 @@ TEST(a_hosts_faults_show_without_the_rom_or_a_reset)
 
 static void spoil(Item *item, GRand *random)
 {
-    uint32_t value = g_rand_int(random) >> g_rand_int(random) % 32;
+    uint32_t shift = g_rand_int(random) % 32;
+    uint32_t value = g_rand_int(random) >> shift;
     switch (g_rand_int(random) % 8) {
     case 0:
         item->flip_at = value % 16;

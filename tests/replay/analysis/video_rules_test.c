@@ -152,6 +152,20 @@ TEST(mode_rate_and_channel_may_be_written_again_while_streaming_but_not_changed)
     }
 }
 
+TEST(whatever_the_camera_makes_of_a_change_while_streaming_is_not_its_fault)
+{
+    /* It may switch at once, some packets later, or never. */
+    for (int delay = 0; delay <= 200; delay += 100) {
+        g_autoptr(Bench) b = bench_streaming();
+        Item *write = camera_write(b, VIDEO + 0x600, 0x60000000);
+        pass(b, delay);
+        if (delay < 200)
+            send_video(b, "1", FW_RATE_15, 0);
+        pass(b, 400 * MS);
+        FINDS(b, "video.change-while-streaming host", write);
+    }
+}
+
 TEST(an_optional_register_needs_its_bit_in_basic_func_inq)
 {
     g_autoptr(Bench) b = bench_claimed();
@@ -241,6 +255,25 @@ TEST(a_frame_cut_by_a_stop_a_reset_or_the_iris_is_nobodys_fault)
         pass(b, 50 * MS);
     }
     FINDS_NOTHING(b);
+}
+
+TEST(frames_must_come_at_the_chosen_rate)
+{
+    static const uint32_t packet_rates[] = {7201, 7199, 3600, 6000, 8000};
+    for (size_t i = 0; i < G_N_ELEMENTS(packet_rates); i++) {
+        g_autoptr(Bench) b = bench_claimed();
+        toggle_resources(b, UNITS);
+        start_video(b, "1", FW_RATE_30, 0);
+        b->packets_per_second = packet_rates[i];
+        Item *last = linger(b, 2 * SECOND);
+        if (i >= 2) {
+            FINDS_BETWEEN(b, "video.frame-rate camera", sent_packet(b, 0, 0), last->response);
+            b->flags_set = FW_FLAG_TIME_APPROXIMATE;
+            b->flags_cleared = FW_FLAG_CYCLE_TIME;
+            b->no_cycle_starts = true;
+        }
+        FINDS_NOTHING(b);
+    }
 }
 
 TEST(exposure_changed_as_a_driver_starts_is_advice)
