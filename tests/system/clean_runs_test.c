@@ -1,14 +1,19 @@
 #include "tests/system/run.h"
 
-/* 800 ms is a whole number of frames at every rate. */
-static Run *clean_run(unsigned pair)
+static Run *plan_run(unsigned pair, int duration_ms)
 {
     SimRecordingPlan plan = {.mode = &fw_modes[pair / 4],
                              .rate = (uint8_t)(FW_RATE_3_75 + pair % 4),
-                             .duration_ticks = 800 * FW_TICKS_PER_MS,
+                             .duration_ticks = duration_ms * FW_TICKS_PER_MS,
                              .video = true,
                              .audio = true};
-    Run *run = run_new(plan, pair % 3 ? 1 : 2);
+    return run_new(plan, pair % 3 ? 1 : 2);
+}
+
+/* 800 ms is a whole number of frames at every rate. */
+static Run *clean_run(unsigned pair)
+{
+    Run *run = plan_run(pair, 800);
     run_to_the_end(run);
     CHECK(run->finished);
     CHECK_STR(run->failures->str, "");
@@ -37,6 +42,14 @@ static unsigned pick_cut(GRand *random, unsigned count)
     return cuts[g_rand_int(random) % 4];
 }
 
+static void check_slice(bool holds, const Verdict *verdict, unsigned pair, unsigned from, unsigned to,
+                        unsigned without)
+{
+    g_autofree char *text = g_strdup_printf("pair %u, records %u to %u, without %u: %s", pair, from, to,
+                                            without, verdict->findings);
+    test_true(holds, text, false, __FILE__, __LINE__);
+}
+
 TEST(no_slice_of_a_clean_run_has_a_finding_whatever_the_capture_lacks)
 {
     g_autoptr(GRand) random = g_rand_new_with_seed(1394);
@@ -46,12 +59,9 @@ TEST(no_slice_of_a_clean_run_has_a_finding_whatever_the_capture_lacks)
             unsigned one = round < 16 ? run->records->len : pick_cut(random, run->records->len);
             unsigned other = pick_cut(random, run->records->len);
             Verdict verdict = run_verdict(run, MIN(one, other), MAX(one, other), round % 16);
-            g_autofree char *what =
-                g_strdup_printf("pair %u, records %u to %u, without %u: %s", pair, MIN(one, other),
-                                MAX(one, other), round % 16, verdict.findings);
             bool clean = verdict.finding_count + verdict.damaged_frames + verdict.lost_samples == 0 &&
                          (!verdict.mode || verdict.mode == &fw_modes[pair / 4]);
-            CHECK_STR(clean ? "clean" : what, "clean");
+            check_slice(clean, &verdict, pair, MIN(one, other), MAX(one, other), round % 16);
         }
     }
 }

@@ -91,8 +91,12 @@ Verdict run_verdict(const Run *run, unsigned from, unsigned to, unsigned without
     Verdict verdict = {0};
     g_autoptr(Analysis) analysis =
         analysis_new(&(AnalysisOptions){0}, &(AnalysisSink){.stream_end = add_stream, .context = &verdict});
-    for (unsigned i = from; i < to; i++)
-        feed_without(analysis, g_array_index(run->records, FwRecord, i), without);
+    for (unsigned i = 0; i < run->records->len; i++) {
+        if (from <= to ? i >= from && i < to : i >= from || i < to)
+            feed_without(analysis, g_array_index(run->records, FwRecord, i), without);
+        else if (from > to && i == to)
+            analysis_skip(analysis);
+    }
     analysis_finish(analysis);
     const GPtrArray *findings = analysis_findings(analysis);
     verdict.finding_count = findings->len;

@@ -33,5 +33,5 @@ typedef struct {
     uint8_t rate;
 } Verdict;
 
-/* Analyses the records from index `from` up to `to`. */
+/* Analyses the records from index `from` up to `to`; or, if `to` is the lower, all others, with a gap. */
 Verdict run_verdict(const Run *run, unsigned from, unsigned to, unsigned without);

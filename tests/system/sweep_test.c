@@ -143,3 +143,26 @@ TEST(a_corrupt_packet_at_any_step_is_the_only_finding)
                     judge_corruption) >= 60);
     }
 }
+
+static void judge_stream_fault(const Run *run G_GNUC_UNUSED, const Verdict *verdict, unsigned step)
+{
+    /* A packet at either end of a stream can go unmissed. */
+    check_step(verdict->finding_count <= 1 && !strstr(verdict->findings, " host: "),
+               "there is one finding at most, and not against the host", step, verdict->findings);
+}
+
+TEST(a_lost_repeated_or_resized_isochronous_packet_is_one_finding_at_most)
+{
+    static const SimFaultEffect effects[] = {SIM_FAULT_DROP, SIM_FAULT_DUPLICATE, SIM_FAULT_LENGTH,
+                                             SIM_FAULT_SY};
+    static const unsigned kinds[][2] = {{SIM_FRAME_STARTS, 1}, {SIM_FRAME_BODIES, 19}, {SIM_CHUNKS, 1}};
+    for (size_t i = 0; i < G_N_ELEMENTS(effects); i++) {
+        for (size_t j = 0; j < G_N_ELEMENTS(kinds); j++) {
+            SimFault fault = {.packets = kinds[j][0],
+                              .every = kinds[j][1],
+                              .effect = effects[i],
+                              .value = effects[i] == SIM_FAULT_SY ? j > 0 : 48};
+            CHECK(sweep(fault, NULL, judge_stream_fault) >= 3);
+        }
+    }
+}

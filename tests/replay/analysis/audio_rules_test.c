@@ -12,6 +12,14 @@ TEST(a_packet_on_the_audio_channel_needs_the_signature)
     FINDS_NOTHING(b);
 }
 
+TEST(a_stream_that_never_has_the_signature_is_one_finding)
+{
+    g_autoptr(Bench) b = bench_streaming();
+    for (unsigned i = 0; i < b->audio.items->len; i++)
+        sent_chunk(b, i)->words[SIGNATURE] = 0;
+    CHECK_EQ(FINDS(b, "audio.signature camera", sent_chunk(b, 0)), b->audio.items->len);
+}
+
 TEST(a_chunks_tag_sy_and_reserved_quadlet_are_free)
 {
     g_autoptr(Bench) b = bench_streaming();

@@ -148,6 +148,16 @@ TEST(a_fault_well_after_a_gap_is_still_found)
     FINDS_BETWEEN(b, "video.short-frame camera", sent_packet(b, 4, 0), sent_packet(b, 5, 0));
 }
 
+TEST(a_hosts_faults_show_in_a_log_with_no_isochronous_packets)
+{
+    g_autoptr(Bench) b = bench_streaming();
+    Item *write = camera_write(b, VIDEO + 0x600, 0x60000000);
+    keep_only(b, is_not_iso);
+    b->no_cycle_starts = true;
+    b->source = "view=host\niso=no\n";
+    FINDS(b, "video.change-while-streaming host", write);
+}
+
 TEST(a_hosts_faults_show_without_the_rom_or_a_reset)
 {
     g_autoptr(Bench) b = bench_new();
