@@ -5,12 +5,13 @@
 #include "replay/output/record_json.h"
 
 #include <stdio.h>
+#include <unistd.h>
 
 typedef struct {
     gboolean json, no_iso;
     FirebugWriter writer;
     GString *text;
-    bool started;
+    bool on_terminal, started;
     int64_t origin_ns;
     uint64_t hidden; /* since the last record shown */
     bool failed;
@@ -19,7 +20,8 @@ typedef struct {
 
 static void write_text(Dump *dump)
 {
-    cli_progress_clear();
+    if (dump->on_terminal)
+        cli_progress_clear();
     if (!dump->failed && fwrite(dump->text->str, 1, dump->text->len, stdout) != dump->text->len)
         dump->failed = !fw_fail_errno(&dump->error, "standard output", "write");
     g_string_truncate(dump->text, 0);
@@ -54,7 +56,7 @@ static void on_record(const RecordEvent *event, void *context)
 static int run(int argc, char **argv)
 {
     g_autoptr(GString) text = g_string_new(NULL);
-    Dump dump = {.text = text};
+    Dump dump = {.text = text, .on_terminal = isatty(STDOUT_FILENO)};
     int max_bytes = G_MAXINT;
     /* clang-format off */
     const GOptionEntry entries[] = {
