@@ -10,6 +10,7 @@ struct Session {
     GArray *packets;      /* uint32_t, by record; 0 for one that is not shown */
     GPtrArray *end_marks; /* the links to the marks that finishing added */
     FrameStore *frames;
+    uint64_t frame_ends[FW_CHANNELS]; /* the record that last completed a frame */
     uint32_t last_packet;
     uint32_t leading_gaps; /* records lost while there was no analysis */
     uint32_t revisits;     /* since the last new packet, or the end of a pass */
@@ -83,6 +84,7 @@ static void on_record(const RecordEvent *event, void *context)
         return;
     facts->meaning = *meaning;
     if (meaning->role == ROLE_VIDEO && meaning->video.completed) {
+        session->frame_ends[event->decoded.packet.channel] = event->number;
         uint32_t size = fw_mode_frame_bytes(meaning->video.completed);
         facts->frame_place =
             event->frame_bytes ? frame_store_put(session->frames, event->frame_bytes, size) : -1;
@@ -96,6 +98,18 @@ static void on_transaction(const Transaction *transaction, void *context)
     Facts *facts = transaction->response ? facts_to_fill(context, transaction->request) : NULL;
     if (facts)
         facts->response = transaction->response;
+}
+
+/* A frame that looked whole at its last packet turns out damaged if more packets follow. */
+static void on_frame(const Frame *frame, void *context)
+{
+    Session *session = context;
+    uint64_t end = session->frame_ends[frame->stream->channel];
+    if (!frame->damaged || end <= frame->first_record || end > frame->last_record)
+        return;
+    Facts *facts = facts_to_fill(session, end);
+    if (facts)
+        facts->meaning.video.damaged = true;
 }
 
 static void add_mark(Session *session, uint64_t record, const Finding *finding, MarkKind kind)
@@ -159,8 +173,11 @@ static void start_analysis(Session *session)
     g_ptr_array_set_size(session->end_marks, 0);
 
     AnalysisOptions options = {.keep_pictures = session->frames != NULL};
-    AnalysisSink sink = {
-        .record = on_record, .transaction = on_transaction, .finding = on_finding, .context = session};
+    AnalysisSink sink = {.record = on_record,
+                         .transaction = on_transaction,
+                         .frame = on_frame,
+                         .finding = on_finding,
+                         .context = session};
     session->analysis = analysis_new(&options, &sink);
     g_ptr_array_add(session->analyses, session->analysis);
     for (; session->leading_gaps > 0; session->leading_gaps--)

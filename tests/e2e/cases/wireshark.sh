@@ -142,6 +142,14 @@ ws_frames_past_the_space_say_why() {
         "cannot create a temporary file in $PWD/absent: No such file or directory"
 }
 
+# The second frame has a packet too many, and the third one too few.
+ws_long_and_short_frames_are_damaged() {
+    ws_need
+    printf '%s\n' 'host mac' '0 mac stream video 9 30' '+40ms fault video duplicate after 3' \
+        '+33ms fault video drop' '+70ms mac stop' | isight-sim record - --cycle-starts none -o run.pcap
+    same "$(ws_fields 'iidc.frame.number iidc.frame.damaged' -2 -r run.pcap -Y iidc.frame | xargs)" '0|0 1|1 2|1 3|0'
+}
+
 ws_two_passes_add_only_links() {
     ws_need
     ws_record -o run.pcap
