@@ -50,9 +50,9 @@ static int load_trace(const char *path, const Terms *terms, Story **story)
     g_autoptr(Witness) witness = witness_new(terms->details);
     int status = feed_trace(trace, witness_analysis(witness), witness_overflow(witness));
     if (*witness_overflow(witness))
-        cli_say("%s: it has %d or more transactions, resets and streams, which is too many to compare; "
+        cli_say("%s: it has more than %d transactions, resets and streams, which is too many to compare; "
                 "cut it with editcap",
-                trace_name(trace), STORY_MAX_LINES);
+                trace_name(trace), STORY_MAX_STEPS);
     if (status != CLI_FAILED)
         *story = witness_tell(witness, trace_name(trace));
     return status;

@@ -5,7 +5,7 @@
 
 typedef enum { STEP_TRANSACTION, STEP_RESET, STEP_PHY, STEP_STRAY_RESPONSE, STEP_GAP, STEP_RUN } StepKind;
 
-/* A stream from one write that enables it to the next. */
+/* A stream from one write that enables it, or one opening of the iris, to the next. */
 typedef struct {
     StreamKind kind;
     uint8_t channel, rate;

@@ -5,7 +5,8 @@
 
 #include <stdint.h>
 
-enum { STORY_MAX_LINES = 200000 };
+/* A line for each step, and two counts at the end. */
+enum { STORY_MAX_STEPS = 200000, STORY_MAX_LINES = STORY_MAX_STEPS + 2 };
 
 /* What a line may say besides, and is compared on request. */
 typedef enum {

@@ -28,6 +28,8 @@ struct Witness {
     Step *reset;           /* the latest */
     GHashTable *followers; /* by Stream.id */
     uint32_t identities[FW_PHY_BROADCAST + 1];
+    bool iris_closed[FW_PHY_BROADCAST + 1];
+    uint64_t wrong_crcs;
     Enable enables[ENABLES_KEPT];
     uint64_t enable_count;
 };
@@ -45,21 +47,40 @@ static Step *add_step(Witness *witness, StepKind kind, uint64_t record, int64_t 
     Step *step = g_new0(Step, 1);
     *step = (Step){.kind = kind, .record = record, .anchor = record, .time_ns = time_ns, .tries = 1};
     g_ptr_array_add(witness->steps, step);
-    witness->overflow |= witness->steps->len >= STORY_MAX_LINES;
+    witness->overflow |= witness->steps->len > STORY_MAX_STEPS;
     return step;
+}
+
+static void note_enable(Witness *witness, uint64_t record, StreamKind kind, uint16_t camera)
+{
+    witness->enables[witness->enable_count++ % ENABLES_KEPT] =
+        (Enable){record, kind, witness->identities[fw_phy_id(camera)]};
+}
+
+static void on_write(Witness *witness, const RecordEvent *event, uint32_t value)
+{
+    const FwPacket *packet = &event->decoded.packet;
+    StreamKind kind;
+    if (meaning_is_enable(&event->meaning, &kind) && (value & FW_ENABLE))
+        note_enable(witness, event->number, kind, packet->destination);
+    if (event->meaning.role != ROLE_IRIS_STATUS)
+        return;
+    /* Streams that come back with the iris are new runs, and not just longer ones. */
+    bool *closed = &witness->iris_closed[fw_phy_id(packet->source)];
+    if (*closed && value == FW_IRIS_OPEN) {
+        note_enable(witness, event->number, STREAM_VIDEO, packet->source);
+        note_enable(witness, event->number, STREAM_AUDIO, packet->source);
+    }
+    *closed = value == FW_IRIS_CLOSED;
 }
 
 static void on_packet(Witness *witness, const RecordEvent *event)
 {
     const Decoded *decoded = &event->decoded;
-    const FwPacket *packet = &decoded->packet;
     uint32_t value;
-    StreamKind kind;
-    if (fw_tcode_is_write(packet->tcode) && meaning_is_enable(&event->meaning, &kind) &&
-        decoded_quadlet(decoded, &value) && (value & FW_ENABLE))
-        witness->enables[witness->enable_count++ % ENABLES_KEPT] =
-            (Enable){event->number, kind, witness->identities[fw_phy_id(packet->destination)]};
-    else if (fw_tcode_is_response(packet->tcode) && event->meaning.role == ROLE_NONE &&
+    if (fw_tcode_is_write(decoded->packet.tcode) && decoded_quadlet(decoded, &value))
+        on_write(witness, event, value);
+    else if (fw_tcode_is_response(decoded->packet.tcode) && event->meaning.role == ROLE_NONE &&
              !fw_ack_is_busy(decoded->record->ack) &&
              !analysis_totals(witness->analysis)->view.order_unreliable)
         add_step(witness, STEP_STRAY_RESPONSE, event->number, decoded->record->time_ns);
@@ -70,10 +91,12 @@ static void on_record(const RecordEvent *event, void *context)
     Witness *witness = context;
     const Decoded *decoded = &event->decoded;
     int64_t time_ns = decoded->record->time_ns;
+    witness->wrong_crcs += decoded->header_crc.status == FW_CRC_BAD || decoded->data_crc.status == FW_CRC_BAD;
     if (decoded->type == TYPE_BUS_RESET) {
         witness->reset = add_step(witness, STEP_RESET, event->number, time_ns);
         witness->reset->reset.nodes = witness->reset->reset.links_off = 0;
         memset(witness->identities, 0, sizeof witness->identities);
+        memset(witness->iris_closed, 0, sizeof witness->iris_closed);
     } else if (decoded->type == TYPE_GAP) {
         if (fw_gap_decode(decoded->record).reason != FW_GAP_FILTERED)
             add_step(witness, STEP_GAP, event->number, time_ns);
@@ -226,6 +249,6 @@ Story *witness_tell(Witness *witness, const char *name)
 {
     Story *story = story_new(name, witness->details);
     steps_settle(witness->steps);
-    wording_tell(witness->steps, analysis_totals(witness->analysis), story);
+    wording_tell(witness->steps, analysis_totals(witness->analysis), witness->wrong_crcs, story);
     return story;
 }

@@ -360,7 +360,14 @@ static void note_nodes(Names *names, const Step *step)
     names_note(names, to->identity, to->is_camera ? NODE_CAMERA : NODE_OTHER);
 }
 
-void wording_tell(const GPtrArray *steps, const Totals *totals, Story *story)
+static void add_count(Story *story, const char *what, uint64_t count)
+{
+    g_autofree char *text = g_strdup_printf("%s %" PRIu64, what, count);
+    if (count)
+        story_add(story, &(StoryLine){.text = text});
+}
+
+void wording_tell(const GPtrArray *steps, const Totals *totals, uint64_t wrong_crcs, Story *story)
 {
     g_autoptr(Names) names = names_new();
     g_autoptr(GHashTable) video = g_hash_table_new(NULL, NULL);
@@ -381,8 +388,6 @@ void wording_tell(const GPtrArray *steps, const Totals *totals, Story *story)
     unsigned others = 0;
     for (unsigned channel = 0; channel < FW_CHANNELS; channel++)
         others += totals->unplaced_packets[channel] > 0;
-    if (others) {
-        g_string_printf(text, "stream unknown channels %u", others);
-        story_add(story, &(StoryLine){.text = text->str});
-    }
+    add_count(story, "stream unknown channels", others);
+    add_count(story, "packets with a wrong CRC", wrong_crcs);
 }

@@ -5,4 +5,4 @@
 #include "replay/output/diff/story.h"
 
 /* Adds the lines for `steps`, which are settled. */
-void wording_tell(const GPtrArray *steps, const Totals *totals, Story *story);
+void wording_tell(const GPtrArray *steps, const Totals *totals, uint64_t wrong_crcs, Story *story);

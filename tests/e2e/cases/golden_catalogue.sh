@@ -60,7 +60,7 @@ catalogue_is_complete() {
         diff <(catalogue_column 1 | sed "s/^\[\([^]]*\)\].*/\1.$kind/" | sort) \
             <(cd "$ROOT/captures" && printf '%s\n' *."$kind" | sort)
     done
-    rules=$(isight-replay rules --json | jq -r '.rules[].rule' | grep -vx bus.malformed | sort)
+    rules=$(isight-replay rules --json | jq -r '.rules[].rule' | sort)
     diff <(echo "$rules") <(catalogue_column 3 | grep -oE '^[a-z]+\.[a-z-]+' | sort -u)
     diff <(echo "$rules") <(catalogue_column 4 | grep -oE '[a-z]+\.[a-z-]+' | sort -u)
     same "$(catalogue_column 1 | grep -cvE '^\[(clean|guide|field|rule)-' || true)" 0

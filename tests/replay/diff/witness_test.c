@@ -170,7 +170,7 @@ TEST(too_many_steps_are_refused)
 {
     g_autoptr(Witness) witness = witness_new((DetailSet){0});
     FwRecord reset = fw_record_blank(FW_KIND_RESET, 0);
-    for (int i = 1; i < STORY_MAX_LINES; i++)
+    for (int i = 0; i < STORY_MAX_STEPS; i++)
         analysis_feed(witness_analysis(witness), &reset);
     CHECK(!*witness_overflow(witness));
     analysis_feed(witness_analysis(witness), &reset);
