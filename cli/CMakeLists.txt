@@ -5,10 +5,8 @@ target_link_libraries(cli PUBLIC protocol)
 # isight-sim is built from cli/sim/ and isight-replay from cli/replay/.
 function(isight_program folder)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.c)
-  if(sources)
-    add_executable(isight-${folder} ${sources})
-    target_link_libraries(isight-${folder} PRIVATE cli ${ARGN})
-  endif()
+  add_executable(isight-${folder} ${sources})
+  target_link_libraries(isight-${folder} PRIVATE cli ${ARGN})
 endfunction()
 
 isight_program(sim sim replay)

@@ -45,7 +45,7 @@ void analysis_lose_track(Analysis *analysis)
 {
     analysis->now.epoch++;
     analysis->last_loss = analysis->now.record;
-    analysis->transactions.watched = analysis->now;
+    analysis->transactions.watched = (Moment){0};
 }
 
 void analysis_skip(Analysis *analysis)
@@ -56,11 +56,10 @@ void analysis_skip(Analysis *analysis)
 
 static void start(Analysis *analysis, const FwRecord *record)
 {
-    analysis->first = analysis->transactions.watched = analysis->now;
-    analysis->totals.first_ns = analysis->totals.last_ns = analysis->now.time_ns;
+    analysis->first = analysis->now;
     bool at_birth = record->kind == FW_KIND_RESET ? record->time_ns >= 0 && record->time_ns < BIRTH_NS
                                                   : record->time_ns == 0;
-    analysis->born = analysis->now.record == 1 && at_birth && (record->flags & FW_FLAG_CYCLE_TIME) &&
+    analysis->born = analysis->now.epoch == 1 && at_birth && (record->flags & FW_FLAG_CYCLE_TIME) &&
                      fw_ticks_to_ns(fw_cycle_time_ticks(record->cycle_time)) < BIRTH_NS;
 }
 
@@ -77,15 +76,19 @@ static void advance(Analysis *analysis, const Decoded *decoded)
     now->record = ++totals->records;
     now->time_ns = time_ns;
     now->clock = exact ? analysis->clock : 0;
-    if (!analysis->first.record)
+    totals->first_ns = analysis->has_time ? MIN(totals->first_ns, time_ns) : time_ns;
+    totals->last_ns = analysis->has_time ? MAX(totals->last_ns, time_ns) : time_ns;
+    analysis->has_time = true;
+    if (!analysis->first.record && (record->kind != FW_KIND_NOTE || (record->flags & FW_FLAG_CYCLE_TIME)))
         start(analysis, record);
-    totals->first_ns = MIN(totals->first_ns, time_ns);
-    totals->last_ns = MAX(totals->last_ns, time_ns);
     totals->counts[decoded->type]++;
     if (backward || totals->view.lossy || decoded->type == TYPE_GAP) {
         analysis_lose_track(analysis);
         analysis->next_poll_ns = MIN(analysis->next_poll_ns, time_ns);
     }
+    /* A gap's own time may be that of its start. */
+    if (!analysis->transactions.watched.record && decoded->type != TYPE_GAP)
+        analysis->transactions.watched = *now;
 }
 
 /* The rules that say that something did not follow in time. */

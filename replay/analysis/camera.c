@@ -42,6 +42,23 @@ void camera_recognise(Analysis *analysis, Node *node)
     analysis->nodes.had_camera[node->phy] = false;
 }
 
+void camera_doubt(Analysis *analysis, Node *node)
+{
+    Camera *camera = &node->camera;
+    for (StreamKind kind = 0; kind < STREAM_KINDS; kind++) {
+        Talker *talker = &camera->talkers[kind];
+        fact_doubt(&talker->on);
+        fact_doubt(&talker->config);
+        talker->halted = (Moment){0};
+    }
+    fact_doubt(&camera->mode);
+    fact_doubt(&camera->rate);
+    fact_doubt(&camera->mute);
+    node->iris = (Iris){0};
+
+    analysis->cameras_mixed_up = true;
+}
+
 static StreamKind kind_of(const Access *access)
 {
     return access->transaction.meaning.access.unit == FW_UNIT_VIDEO ? STREAM_VIDEO : STREAM_AUDIO;

@@ -40,6 +40,8 @@ void camera_request(Analysis *analysis, Access *access);
 void camera_outcome(Analysis *analysis, const Access *access, Effect effect);
 /* A stream whose packets have ceased may have been stopped by a reset, or by the iris with nobody to tell. */
 void camera_notice_silence(Analysis *analysis, Camera *camera);
+/* The node may have been taken for another camera, so nothing known of it is proof. */
+void camera_doubt(Analysis *analysis, Node *node);
 /* The iris has closed. */
 void camera_halt(Analysis *analysis, Node *node);
 

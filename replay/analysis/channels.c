@@ -58,7 +58,9 @@ bool channel_toggled(const Analysis *analysis, const Channel *channel, StreamKin
 {
     const Node *node = channel->cameras[kind];
     const Talker *talker = node ? &node->camera.talkers[kind] : NULL;
-    return (talker && talker->on.value ? talker->toggled : analysis->streams.toggled[kind]) > record;
+    return (talker && talker->on.value && !analysis->cameras_mixed_up
+                ? talker->toggled
+                : analysis->streams.toggled[kind]) > record;
 }
 
 void stream_open(Analysis *analysis, Stream *stream, const Channel *channel, StreamKind kind)
@@ -159,8 +161,12 @@ static Node *sender_of(Analysis *analysis, Channel *channel, StreamKind kind, co
     /* Two cameras have the same self-ID, so only their packets show that a reset has swapped them. */
     Node *other = analysis->nodes.at[sender];
     if (!channel->rival && other->is_camera && channel->last_record < analysis->nodes.reset.record &&
-        camera_live_channel(&node->camera, kind, &analysis->now) == channel->number)
+        node->camera.talkers[kind].on.value &&
+        node->camera.talkers[kind].toggled < analysis->nodes.reset.record) {
         nodes_swap(&analysis->nodes, node, other);
+        camera_doubt(analysis, node);
+        camera_doubt(analysis, other);
+    }
     return sender == node->phy || node->sure_since ? node : NULL;
 }
 

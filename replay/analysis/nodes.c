@@ -158,6 +158,8 @@ static bool place(Analysis *analysis, Node *placed[NODE_COUNT])
             nodes->had_camera[old] = true;
         if (!sure)
             node->sure_since = analysis->now.record;
+        if (!sure && described && node->is_camera)
+            camera_doubt(analysis, node);
         if (phy >= 0)
             placed[phy] = node;
         all_sure = all_sure && (sure || phy >= 0);

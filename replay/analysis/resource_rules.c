@@ -69,7 +69,7 @@ static uint32_t units_allowed(const Analysis *analysis, const Camera *camera)
 static bool is_enabled_by(const Camera *camera, const Node *host)
 {
     for (StreamKind kind = 0; kind < STREAM_KINDS; kind++)
-        if (camera->talkers[kind].on.value && camera->talkers[kind].enabler == host->identity)
+        if (camera->talkers[kind].enabler == host->identity)
             return true;
     return false;
 }
@@ -160,7 +160,7 @@ void resources_stream_stopped(Analysis *analysis, Camera *camera, StreamKind kin
     if (!host)
         return;
     host->account.stopped = analysis->now;
-    host->account.need = MAX(host->account.need, units_allowed(analysis, camera));
+    note_need(analysis, host);
 }
 
 /* Whether the host may hold bandwidth for a device that is not a camera. */
@@ -179,7 +179,7 @@ void resources_judge_account(Analysis *analysis, Node *host)
     Account *account = &host->account;
     note_need(analysis, host);
     if (account->need && account->peak_units > account->need && !serves_others(analysis, host) &&
-        unbroken(&analysis->resources.accounts_since, &analysis->now))
+        !analysis->cameras_mixed_up && unbroken(&analysis->resources.accounts_since, &analysis->now))
         report_at(analysis, RULE_OVER_ALLOCATED, PARTY_HOST, host->identity, &account->peak,
                   "node %04x holds %" G_GINT64_FORMAT
                   " bandwidth units; one allocation of at most %u covers both "

@@ -15,7 +15,8 @@ struct Analysis {
     Findings findings;
 
     Moment now;
-    Moment first;
+    Moment first; /* the first record that is more than a title */
+    bool has_time;
     uint64_t clock;
     bool born; /* the trace starts when the bus does, so nothing came before it */
     int64_t next_poll_ns;
@@ -24,6 +25,7 @@ struct Analysis {
 
     Nodes nodes;
     bool any_camera;
+    bool cameras_mixed_up; /* a stop may have been put down to the wrong one */
     uint64_t first_claim;
     Transactions transactions;
     Resources resources;
