@@ -65,3 +65,26 @@ TEST(no_slice_of_a_clean_run_has_a_finding_whatever_the_capture_lacks)
         }
     }
 }
+
+static void reset_now(void *run)
+{
+    sim_node_reset_bus(sim_host_node(((Run *)run)->world->hosts[0]));
+}
+
+TEST(neither_a_slice_nor_a_gap_makes_a_finding_of_a_run_with_a_reset)
+{
+    g_autoptr(GRand) random = g_rand_new_with_seed(2003);
+    for (unsigned pair = 0; pair < 36; pair++) {
+        g_autoptr(Run) run = plan_run(pair, 1500);
+        SimTimer timer;
+        sim_timer_init(&timer, run->world->bus, reset_now, run);
+        sim_timer_start(&timer, g_rand_int_range(random, 2000 * FW_TICKS_PER_MS, 2400 * FW_TICKS_PER_MS));
+        run_to_the_end(run);
+        for (unsigned round = 0; round < 32; round++) {
+            unsigned from = pick_cut(random, run->records->len);
+            unsigned to = pick_cut(random, run->records->len);
+            Verdict verdict = run_verdict(run, from, to, round % 16);
+            check_slice(verdict.finding_count == 0, &verdict, pair, from, to, round % 16);
+        }
+    }
+}
