@@ -80,7 +80,7 @@ static int compare(const char *golden_path, const char *actual_path, const Terms
     g_autoptr(Story) actual = NULL;
     int golden_status = load(golden_path, terms, &golden);
     int actual_status = golden_status == CLI_FAILED ? CLI_FAILED : load(actual_path, terms, &actual);
-    if (actual_status == CLI_FAILED)
+    if (!golden || !actual || actual_status == CLI_FAILED)
         return CLI_FAILED;
     if (stories_compare(golden, actual, terms->tolerance_us, stdout) > 0)
         return CLI_WRONG;
