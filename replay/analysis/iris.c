@@ -52,8 +52,24 @@ static bool names_its_writer(const Claim *claim, const Node *writer)
     return fw_phy_id(fw_address_node(claim->address)) == writer->phy;
 }
 
+/* An owner that comes back to another camera than we thought was its own shows that the two may have swapped.
+ */
+static void suspect_swap(Analysis *analysis, Node *claimed, const Node *host)
+{
+    if (claimed->iris.last.claimer == host->identity)
+        return;
+    for (size_t i = 0; i < NODE_COUNT; i++) {
+        Node *owned = &analysis->nodes.pool[i];
+        if (owned->iris.renewable && owned->iris.last.claimer == host->identity) {
+            camera_doubt(analysis, owned);
+            camera_doubt(analysis, claimed);
+        }
+    }
+}
+
 static void take_claim(Analysis *analysis, const Access *access)
 {
+    suspect_swap(analysis, access->responder, access->requester);
     Iris *iris = &access->responder->iris;
     Node *host = access->requester;
     const Transaction *transaction = &access->transaction;

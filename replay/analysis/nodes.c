@@ -100,10 +100,7 @@ bool node_cannot_be_camera(const Analysis *analysis, const Node *node)
 /* What a node says of itself wherever it is on the bus. */
 static uint32_t traits(uint32_t self_id)
 {
-    uint32_t absent_ports = (self_id & FW_SELF_ID_PORT_1 ? 0 : FW_SELF_ID_PORT_1) |
-                            (self_id & FW_SELF_ID_PORT_2 ? 0 : FW_SELF_ID_PORT_2);
-    return (self_id & (FW_PHY_KIND | FW_SELF_ID_SPEED | FW_SELF_ID_CONTENDER | FW_SELF_ID_POWER_CLASS)) |
-           absent_ports;
+    return self_id & (FW_PHY_KIND | FW_SELF_ID_SPEED | FW_SELF_ID_CONTENDER | FW_SELF_ID_POWER_CLASS);
 }
 
 static bool topology_is_unchanged(const Nodes *nodes)
