@@ -11,7 +11,9 @@ enum { PACKED_SIZE = 64 * 1024 };
 
 struct FwInput {
     char *name;
-    int fd;
+    int fd; /* -1 with a function */
+    FwInputFunc func;
+    void *context;
     int64_t file_size, file_read;
     GByteArray *head; /* peeked at and not yet delivered, from `head_at` on */
     size_t head_at;
@@ -25,7 +27,7 @@ static ssize_t read_file(FwInput *input, void *buffer, size_t size)
 {
     ssize_t got;
     do
-        got = read(input->fd, buffer, size);
+        got = input->func ? input->func(input->context, buffer, size) : read(input->fd, buffer, size);
     while (got < 0 && errno == EINTR);
     if (got < 0)
         fw_fail_errno(&input->failure, input->name, "read");
@@ -114,12 +116,28 @@ static bool notice_compression(FwInput *input, GError **error)
     return true;
 }
 
+static FwInput *input_new(const char *name)
+{
+    FwInput *input = g_new0(FwInput, 1);
+    input->name = g_strdup(name);
+    input->head = g_byte_array_sized_new(4096);
+    input->fd = -1;
+    return input;
+}
+
+static bool start(FwInput *input, GError **error)
+{
+    if (!notice_compression(input, error))
+        return false;
+    if (input->failure)
+        g_propagate_error(error, g_error_copy(input->failure));
+    return !input->failure;
+}
+
 FwInput *fw_input_open(const char *path, GError **error)
 {
     bool standard = strcmp(path, "-") == 0;
-    g_autoptr(FwInput) input = g_new0(FwInput, 1);
-    input->name = g_strdup(standard ? "standard input" : path);
-    input->head = g_byte_array_sized_new(4096);
+    g_autoptr(FwInput) input = input_new(standard ? "standard input" : path);
     input->fd = standard ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0) : open(path, O_RDONLY | O_CLOEXEC);
     struct stat status;
     if (input->fd < 0 || fstat(input->fd, &status) < 0) {
@@ -127,13 +145,15 @@ FwInput *fw_input_open(const char *path, GError **error)
         return NULL;
     }
     input->file_size = S_ISREG(status.st_mode) ? status.st_size : 0;
-    if (!notice_compression(input, error))
-        return NULL;
-    if (input->failure) {
-        g_propagate_error(error, g_steal_pointer(&input->failure));
-        return NULL;
-    }
-    return g_steal_pointer(&input);
+    return start(input, error) ? g_steal_pointer(&input) : NULL;
+}
+
+FwInput *fw_input_new(const char *name, FwInputFunc func, void *context, GError **error)
+{
+    g_autoptr(FwInput) input = input_new(name);
+    input->func = func;
+    input->context = context;
+    return start(input, error) ? g_steal_pointer(&input) : NULL;
 }
 
 void fw_input_free(FwInput *input)
@@ -154,6 +174,11 @@ void fw_input_free(FwInput *input)
 const char *fw_input_name(const FwInput *input)
 {
     return input->name;
+}
+
+const GError *fw_input_failure(const FwInput *input)
+{
+    return input->failure;
 }
 
 ssize_t fw_input_read(FwInput *input, void *buffer, size_t size, GError **error)

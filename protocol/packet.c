@@ -22,7 +22,7 @@ uint32_t fw_packet_size(const FwPacket *packet, bool with_crcs)
     return carries_data(packet) ? size + fw_padded(packet->data_length) + crc_size : size;
 }
 
-static void encode_header(const FwPacket *packet, uint8_t *wire)
+void fw_packet_encode_header(const FwPacket *packet, uint8_t *wire)
 {
     uint32_t tcode = fw_field(FW_HEADER_TCODE, packet->tcode);
     uint32_t length = fw_field(FW_HEADER_DATA_LENGTH, packet->data_length);
@@ -57,7 +57,7 @@ static uint32_t append_crc(uint8_t *bytes, uint32_t size, bool with_crcs)
 
 uint32_t fw_packet_encode(const FwPacket *packet, bool with_crcs, uint8_t *wire)
 {
-    encode_header(packet, wire);
+    fw_packet_encode_header(packet, wire);
     uint32_t size = append_crc(wire, fw_header_size(packet->tcode), with_crcs);
     if (!carries_data(packet))
         return size;

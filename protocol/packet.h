@@ -84,6 +84,8 @@ static inline uint8_t fw_tcode_response(uint8_t request)
 uint32_t fw_header_size(uint8_t tcode);
 /* The bytes that the packet takes, by its header. */
 uint32_t fw_packet_size(const FwPacket *packet, bool with_crcs);
+/* Writes fw_header_size() bytes. */
+void fw_packet_encode_header(const FwPacket *packet, uint8_t *wire);
 /* Writes fw_packet_size() bytes and returns that size. The data may already be at its place in `wire`. */
 uint32_t fw_packet_encode(const FwPacket *packet, bool with_crcs, uint8_t *wire);
 

@@ -1,60 +1,39 @@
 #include "sim/words.h"
 
-#include "protocol/input.h"
+#include "protocol/lines.h"
 #include "protocol/text.h"
 
 #include <string.h>
 
 enum { MAX_CHOICES_SHOWN = 24 };
 
-static GString *read_all(FwInput *input, GError **error)
-{
-    g_autoptr(GString) bytes = g_string_new(NULL);
-    while (bytes->len <= SIM_TEXT_MAX_BYTES) {
-        char block[16384];
-        ssize_t got = fw_input_read(input, block, sizeof block, error);
-        if (got <= 0)
-            return got == 0 ? g_steal_pointer(&bytes) : NULL;
-        g_string_append_len(bytes, block, got);
-    }
-    fw_fail(error, "%s: longer than the limit of %d MiB", fw_input_name(input), SIM_TEXT_MAX_BYTES >> 20);
-    return NULL;
-}
-
-/* Without a byte order mark, UTF-16 shows in the zero half of its first character. */
-static const char *wide_encoding(const GString *bytes)
-{
-    const uint8_t *head = (const uint8_t *)bytes->str;
-    if (bytes->len < 2)
-        return NULL;
-    if ((head[0] == 0xff && head[1] == 0xfe) || (head[0] && !head[1]))
-        return "UTF-16LE";
-    return (head[0] == 0xfe && head[1] == 0xff) || (!head[0] && head[1]) ? "UTF-16BE" : NULL;
-}
-
 char *sim_text_load(const char *path, GError **error)
 {
     g_autoptr(FwInput) input = fw_input_open(path, error);
-    g_autoptr(GString) bytes = input ? read_all(input, error) : NULL;
-    if (!bytes)
+    if (!input)
         return NULL;
-    const char *encoding = wide_encoding(bytes);
-    gsize size = bytes->len;
-    g_autofree char *converted =
-        encoding ? g_convert(bytes->str, (gssize)bytes->len, "UTF-8", encoding, NULL, &size, NULL) : NULL;
-    const char *raw = encoding ? converted : bytes->str;
-    if (!raw || strlen(raw) != size) {
-        fw_fail(error, "%s: not a text file", fw_input_name(input));
+    /* The preview ends an endless line, which a device can give. */
+    g_autoptr(FwLineReader) reader = fw_line_reader_preview(input, SIM_TEXT_MAX_BYTES, SIM_TEXT_MAX_BYTES);
+    size_t size;
+    fw_input_peek(input, SIM_TEXT_MAX_BYTES + 1, &size);
+    if (fw_input_failure(input)) {
+        g_propagate_error(error, g_error_copy(fw_input_failure(input)));
         return NULL;
     }
+    if (size > SIM_TEXT_MAX_BYTES) {
+        fw_fail(error, "%s: longer than the limit of %d MiB", fw_input_name(input), SIM_TEXT_MAX_BYTES >> 20);
+        return NULL;
+    }
+    g_autoptr(GString) text = g_string_new(NULL);
+    for (FwLine line; fw_line_read(reader, &line, NULL);) {
+        if (line.binary) {
+            fw_fail(error, "%s: not a text file", fw_input_name(input));
+            return NULL;
+        }
+        g_string_append_c(g_string_append(text, line.text), '\n');
+    }
     /* A comment in some other 8-bit encoding does no harm. */
-    char *text = g_utf8_make_valid(g_str_has_prefix(raw, "\xef\xbb\xbf") ? raw + 3 : raw, -1);
-    char *to = text;
-    for (const char *from = text; *from; from++)
-        if (from[0] != '\r' || from[1] != '\n')
-            *to++ = *from == '\r' ? '\n' : *from;
-    *to = '\0';
-    return text;
+    return g_utf8_make_valid(text->str, -1);
 }
 
 bool sim_number_parse(const char *word, uint64_t *value)

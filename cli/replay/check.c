@@ -91,6 +91,7 @@ static int run(int argc, char **argv)
         {"strict", 0, 0, G_OPTION_ARG_NONE, &strict, "Fail on warnings too", NULL},
         {"ignore", 0, 0, G_OPTION_ARG_STRING_ARRAY, &ignored,
          "Leave out this rule; may be repeated, or a list with commas", "RULE"},
+        feed_controller_option,
         {0},
     };
     /* clang-format on */

@@ -14,7 +14,7 @@ typedef struct {
     char **ignored;
 } Terms;
 
-/* A pipe can be opened only once, so it is taken for a trace without a look. */
+/* The golden that --update would replace. A pipe or a device is only written to. */
 static FwInput *open_if_golden(const char *path)
 {
     if (strcmp(path, "-") == 0 || !g_file_test(path, G_FILE_TEST_IS_REGULAR))
@@ -41,12 +41,11 @@ static int load_golden(FwInput *input, const Terms *terms, Story **story)
     return CLI_OK;
 }
 
-static int load_trace(const char *path, const Terms *terms, Story **story)
+static int load_trace(FwInput *input, const Terms *terms, Story **story)
 {
-    g_autoptr(GError) error = NULL;
-    g_autoptr(Trace) trace = trace_open(path, &error);
+    g_autoptr(Trace) trace = feed_open_input(input);
     if (!trace)
-        return cli_fail(error);
+        return CLI_FAILED;
     g_autoptr(Witness) witness = witness_new(terms->details);
     int status = feed_trace(trace, witness_analysis(witness), witness_overflow(witness));
     if (*witness_overflow(witness))
@@ -61,8 +60,12 @@ static int load_trace(const char *path, const Terms *terms, Story **story)
 /* With CLI_WRONG, the story is that of the readable part. */
 static int load(const char *path, const Terms *terms, Story **story)
 {
-    g_autoptr(FwInput) golden = open_if_golden(path);
-    int status = golden ? load_golden(golden, terms, story) : load_trace(path, terms, story);
+    g_autoptr(GError) error = NULL;
+    g_autoptr(FwInput) input = fw_input_open(path, &error);
+    if (!input)
+        return cli_fail(error);
+    int status = golden_recognise(input) ? load_golden(input, terms, story)
+                                         : load_trace(g_steal_pointer(&input), terms, story);
     if (status != CLI_FAILED)
         story_ignore(*story, terms->ignored);
     return status;
@@ -155,6 +158,7 @@ static int run(int argc, char **argv)
         {"speeds", 0, 0, G_OPTION_ARG_NONE, &wanted[DETAIL_SPEEDS], "Compare the speed of each request", NULL},
         {"ignore", 0, 0, G_OPTION_ARG_STRING_ARRAY, &ignored,
          "Leave out the lines with this word, such as a register's name; may be repeated", "WORD"},
+        feed_controller_option,
         {0},
     };
     /* clang-format on */

@@ -63,6 +63,7 @@ static int run(int argc, char **argv)
         {"json", 0, 0, G_OPTION_ARG_NONE, &dump.json, "Write JSON Lines: an object a record", NULL},
         {"no-iso", 0, 0, G_OPTION_ARG_NONE, &dump.no_iso, "Leave out isochronous packets and cycle starts", NULL},
         {"bytes", 0, 0, G_OPTION_ARG_INT, &max_bytes, "Show at most N bytes of each payload", "N"},
+        feed_controller_option,
         {0},
     };
     /* clang-format on */

@@ -53,6 +53,7 @@ static int run(int argc, char **argv)
         {"mode", 0, 0, G_OPTION_ARG_STRING, &mode_name, "The mode of video whose set-up the trace lacks", "MODE"},
         {"stream", 0, 0, G_OPTION_ARG_STRING_ARRAY, &stream_words,
          "Write only this stream, as 'info' numbers them; may be repeated", "N"},
+        feed_controller_option,
         {0},
     };
     /* clang-format on */

@@ -11,19 +11,37 @@ typedef struct {
     bool broken_off;
 } Tally;
 
-Trace *feed_open(const char *path)
+static char *controller;
+
+const GOptionEntry feed_controller_option = {"controller",
+                                             0,
+                                             0,
+                                             G_OPTION_ARG_STRING,
+                                             (void *)&controller,
+                                             "Of a Linux log with several controllers, read this one",
+                                             "NAME"};
+
+static void say(const char *message, void *context G_GNUC_UNUSED)
+{
+    cli_say("%s", message);
+}
+
+Trace *feed_open_input(FwInput *input)
 {
     g_autoptr(GError) error = NULL;
-    Trace *trace = trace_open(path, &error);
+    Trace *trace = trace_open_input(input, &(TraceOptions){.controller = controller, .say = say}, &error);
     if (!trace)
         cli_fail(error);
     return trace;
 }
 
-static void show_progress(const Trace *trace, const Analysis *analysis)
+Trace *feed_open(const char *path)
 {
-    const Totals *totals = analysis_totals(analysis);
-    cli_progress(trace_progress(trace), (double)(totals->last_ns - totals->first_ns) / FW_NS_PER_SECOND);
+    g_autoptr(GError) error = NULL;
+    FwInput *input = fw_input_open(path, &error);
+    if (!input)
+        cli_fail(error);
+    return input ? feed_open_input(input) : NULL;
 }
 
 static int sum_up(const char *name, Tally tally)
@@ -41,8 +59,9 @@ static int sum_up(const char *name, Tally tally)
     return tally.read == 0 || tally.skipped > 0 || tally.broken_off ? CLI_WRONG : CLI_OK;
 }
 
-int feed_trace(Trace *trace, Analysis *analysis, const bool *stop)
+int feed_records(Trace *trace, FwRecordFunc take, void *context, const bool *stop)
 {
+    int64_t first_ns = 0;
     Tally tally = {0};
     FwReadResult result;
     do {
@@ -50,11 +69,12 @@ int feed_trace(Trace *trace, Analysis *analysis, const bool *stop)
         g_autoptr(GError) error = NULL;
         result = trace_read(trace, &record, &error);
         if (result == FW_READ_RECORD) {
-            analysis_feed(analysis, &record);
+            take(&record, context);
+            first_ns = tally.read ? first_ns : record.time_ns;
             if (++tally.read % PROGRESS_RECORDS == 0)
-                show_progress(trace, analysis);
+                cli_progress(trace_progress(trace), (double)(record.time_ns - first_ns) / FW_NS_PER_SECOND);
         } else if (result == FW_READ_SKIPPED) {
-            analysis_skip(analysis);
+            take(NULL, context);
             if (++tally.skipped <= MAX_SKIPS_NAMED)
                 cli_say("%s; skipped", error->message);
         } else if (result == FW_READ_ERROR) {
@@ -67,7 +87,23 @@ int feed_trace(Trace *trace, Analysis *analysis, const bool *stop)
             return CLI_FAILED;
     } while (result != FW_READ_END && result != FW_READ_ERROR);
 
-    analysis_finish(analysis);
     cli_progress_clear();
-    return stop && *stop ? CLI_FAILED : sum_up(trace_name(trace), tally);
+    int status = sum_up(trace_name(trace), tally);
+    return status == CLI_OK && trace_report(trace)->damaged ? CLI_WRONG : status;
+}
+
+static void analyse(const FwRecord *record, void *analysis)
+{
+    if (record)
+        analysis_feed(analysis, record);
+    else
+        analysis_skip(analysis);
+}
+
+int feed_trace(Trace *trace, Analysis *analysis, const bool *stop)
+{
+    int status = feed_records(trace, analyse, analysis, stop);
+    if (status != CLI_FAILED)
+        analysis_finish(analysis);
+    return stop && *stop ? CLI_FAILED : status;
 }

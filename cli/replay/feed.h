@@ -5,11 +5,18 @@
 #include "replay/analysis/analysis.h"
 #include "replay/import/trace.h"
 
+/* --controller, for the options of every command that opens a trace. */
+extern const GOptionEntry feed_controller_option;
+
 /* On NULL, the message has been printed. */
 Trace *feed_open(const char *path);
+/* The same for an input that has not been read yet, which it takes. */
+Trace *feed_open_input(FwInput *input);
 
 /* Feeds every record and finishes the analysis, with a progress line. What is wrong with the trace is said on
  * standard error, and the result is an exit status:
  *   CLI_WRONG   it is damaged or has no records; all that was readable has been delivered
  *   CLI_FAILED  it cannot be read; or a sink set `*stop` (which may be NULL), and the caller says why */
 int feed_trace(Trace *trace, Analysis *analysis, const bool *stop);
+/* The same without an analysis. `take` gets NULL for a record that is skipped. */
+int feed_records(Trace *trace, FwRecordFunc take, void *context, const bool *stop);

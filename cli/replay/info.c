@@ -8,7 +8,11 @@
 static int run(int argc, char **argv)
 {
     gboolean json = false;
-    const GOptionEntry entries[] = {{"json", 0, 0, G_OPTION_ARG_NONE, &json, "Write JSON", NULL}, {0}};
+    const GOptionEntry entries[] = {
+        {"json", 0, 0, G_OPTION_ARG_NONE, &json, "Write JSON", NULL},
+        feed_controller_option,
+        {0},
+    };
     if (!cli_parse(&info_command, entries, 1, 1, &argc, &argv))
         return CLI_FAILED;
     g_autoptr(Trace) trace = feed_open(argv[1]);
@@ -22,7 +26,7 @@ static int run(int argc, char **argv)
     if (status == CLI_FAILED)
         return status;
     g_autoptr(GString) text = g_string_new(NULL);
-    (json ? info_json : info_text)(trace_format(trace), summary, analysis_totals(analysis), text);
+    (json ? info_json : info_text)(trace, summary, analysis_totals(analysis), text);
     (void)fputs(text->str, stdout);
     return status;
 }

@@ -9,6 +9,7 @@ int main(int argc, char **argv)
         &extract_command,
         &check_command,
         &diff_command,
+        &convert_command,
         &rules_command,
         NULL,
     };

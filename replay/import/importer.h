@@ -24,6 +24,8 @@ void import_not_understood(Import *import, uint64_t line);
 /* Tells the user of something wrong at a line, or in a binary file a byte offset, that reading gets past.
  * The file's name and the place are put before the text, and repeats are limited. */
 void import_damage(Import *import, uint64_t place, const char *format, ...) G_GNUC_PRINTF(3, 4);
+/* The same for something worth knowing that is no damage, and so leaves the exit status alone. */
+void import_remark(Import *import, uint64_t place, const char *format, ...) G_GNUC_PRINTF(3, 4);
 /* Whether the lines of this controller ("0000:02:00.0", or a card's index) are the ones to read. One capture
  * is one bus, so the others' are left out, with a message that says how to choose. */
 bool import_wants_controller(Import *import, const char *name, size_t length);
@@ -34,6 +36,7 @@ typedef struct {
     const char *text;
     size_t length;
     uint64_t number; /* from 1 */
+    bool damaged;    /* it was too long and is cut, or had zero bytes; the user has been told */
 } TextLine;
 
 typedef struct {

@@ -5,8 +5,28 @@
 
 typedef struct Trace Trace;
 
+typedef struct {
+    const char *controller; /* of a log with several; NULL for the first */
+    /* Gets messages on what reading gets past, with the file's name and the place. May be NULL. */
+    void (*say)(const char *message, void *context);
+    void *context;
+} TraceOptions;
+
+/* What an import has met so far. */
+typedef struct {
+    bool is_text;
+    uint64_t not_understood, first_not_understood; /* lines: how many, and the number of the first */
+    uint64_t damaged;                              /* places */
+} TraceReport;
+
+/* The name of the format, other than pcap and pcapng, of a file that starts so; NULL if it is none of ours.
+ * `whole` says that `head` is all of the file. The more there is of it, the more prose may precede a log. */
+const char *trace_recognise(const uint8_t *head, size_t size, bool whole);
+
 /* "-" is standard input. */
 Trace *trace_open(const char *path, GError **error);
+/* Takes `input`, also on failure. It may have been peeked at, but not read. `options` may be NULL. */
+Trace *trace_open_input(FwInput *input, const TraceOptions *options, GError **error);
 void trace_free(Trace *trace);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Trace, trace_free)
 
@@ -17,5 +37,6 @@ FwReadResult trace_read(Trace *trace, FwRecord *record, GError **error);
 const char *trace_name(const Trace *trace);
 /* "pcap", "pcapng", ... */
 const char *trace_format(const Trace *trace);
+const TraceReport *trace_report(const Trace *trace);
 /* From 0 to 1; negative for a pipe. */
 double trace_progress(const Trace *trace);

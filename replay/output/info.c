@@ -18,15 +18,23 @@ static void append_stream(const Stream *stream, int64_t origin_ns, GString *text
     g_string_append(text, " s\n");
 }
 
-void info_text(const char *format, const Summary *summary, const Totals *totals, GString *text)
+void info_text(const Trace *trace, const Summary *summary, const Totals *totals, GString *text)
 {
-    g_string_append_printf(text, "format    %s\nduration  ", format);
+    g_string_append_printf(text, "format    %s\nduration  ", trace_format(trace));
     words_seconds(text, totals->last_ns - totals->first_ns, 6);
     g_string_append_printf(text, " s\nrecords   %" PRIu64 "\n", totals->records);
     for (RecordType type = 0; type < TYPE_COUNT; type++)
         if (totals->counts[type])
             g_string_append_printf(text, "  %-12s %9" PRIu64 "\n", record_type_name(type),
                                    totals->counts[type]);
+    const TraceReport *report = trace_report(trace);
+    if (report->is_text) {
+        words_count(text, report->not_understood, "line");
+        g_string_append(text, " not understood");
+        if (report->not_understood)
+            g_string_append_printf(text, "; the first is line %" PRIu64, report->first_not_understood);
+        g_string_append_c(text, '\n');
+    }
 
     for (guint i = 0; i < summary->streams->len; i++)
         append_stream(&g_array_index(summary->streams, Stream, i), summary->origin_ns, text);
@@ -78,10 +86,10 @@ static void streams_json(const char *key, StreamKind kind, const GArray *streams
     json_close(json, ']');
 }
 
-void info_json(const char *format, const Summary *summary, const Totals *totals, GString *json)
+void info_json(const Trace *trace, const Summary *summary, const Totals *totals, GString *json)
 {
     json_open(json, NULL, '{');
-    json_string(json, "format", format);
+    json_string(json, "format", trace_format(trace));
     json_number(json, "records", totals->records);
     json_seconds(json, "duration_s", totals->last_ns - totals->first_ns);
     json_open(json, "counts", '{');
@@ -89,6 +97,11 @@ void info_json(const char *format, const Summary *summary, const Totals *totals,
         json_number(json, record_type_name(type), totals->counts[type]);
     json_number(json, "not_shown", totals->not_shown);
     json_close(json, '}');
+    const TraceReport *report = trace_report(trace);
+    if (report->is_text)
+        json_number(json, "lines_not_understood", report->not_understood);
+    if (report->not_understood)
+        json_number(json, "first_line_not_understood", report->first_not_understood);
     streams_json("video", STREAM_VIDEO, summary->streams, json);
     streams_json("audio", STREAM_AUDIO, summary->streams, json);
     json_number(json, "unlisted_streams", summary->unlisted_streams);

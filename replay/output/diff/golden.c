@@ -1,6 +1,7 @@
 #include "replay/output/diff/golden.h"
 
 #include "protocol/capture.h"
+#include "protocol/lines.h"
 #include "protocol/output.h"
 #include "protocol/text.h"
 
@@ -9,37 +10,8 @@
 #define BLANKS " \t\f\v"
 
 enum { HEAD_SIZE = 16384, MAX_FILE_MIB = 64, MAX_LINE_SIZE = 4096 };
+#define MAX_FILE_SIZE ((size_t)MAX_FILE_MIB * 1024 * 1024)
 #define MAX_MICROSECONDS (G_MAXINT64 / 4000)
-
-/* The bytes with one for each character of ASCII, which is all that the lines are made of. UTF-16 shows in
- * its zero bytes; there, other characters become question marks. */
-static GString *narrow(const uint8_t *bytes, size_t size)
-{
-    GString *text = g_string_sized_new(size);
-    bool little = size >= 2 && ((bytes[0] == 0xff && bytes[1] == 0xfe) || (bytes[0] && !bytes[1]));
-    bool big = size >= 2 && !little && (!bytes[0] || (bytes[0] == 0xfe && bytes[1] == 0xff));
-    if (!little && !big) {
-        size_t mark = size >= 3 && memcmp(bytes, "\xef\xbb\xbf", 3) == 0 ? 3 : 0;
-        return g_string_append_len(text, (const char *)bytes + mark, (gssize)(size - mark));
-    }
-    for (size_t i = bytes[0] >= 0xfe ? 2 : 0; i + 1 < size; i += 2) {
-        uint8_t low = bytes[i + big];
-        g_string_append_c(text, bytes[i + little] || low > 0x7f ? '?' : (char)low);
-    }
-    return text;
-}
-
-/* Ends the line at `*cursor` and moves past it. NULL after the last. */
-static char *take_line(char **cursor)
-{
-    char *line = *cursor;
-    if (!*line)
-        return NULL;
-    char *end = line + strcspn(line, "\r\n");
-    *cursor = end + (*end != '\0') + (end[0] == '\r' && end[1] == '\n');
-    *end = '\0';
-    return line;
-}
 
 static bool is_version_line(const char *line)
 {
@@ -50,30 +22,14 @@ static bool is_version_line(const char *line)
 bool golden_recognise(FwInput *input)
 {
     size_t size;
-    const uint8_t *head = fw_input_peek(input, HEAD_SIZE, &size);
-    if (size == 0 || fw_capture_format(head, size))
+    const uint8_t *head = fw_input_peek(input, 4, &size);
+    if (fw_capture_format(head, size))
         return false;
-    g_autoptr(GString) text = narrow(head, size);
-    char *cursor = text->str;
-    for (const char *line; (line = take_line(&cursor));)
-        if (is_version_line(line))
+    g_autoptr(FwLineReader) reader = fw_line_reader_preview(input, HEAD_SIZE, HEAD_SIZE);
+    for (FwLine line; fw_line_read(reader, &line, NULL);)
+        if (is_version_line(line.text))
             return true;
     return false;
-}
-
-static GString *load(FwInput *input, GError **error)
-{
-    g_autoptr(GByteArray) bytes = g_byte_array_new();
-    uint8_t block[65536];
-    for (ssize_t size; (size = fw_input_read(input, block, sizeof block, error)) != 0;) {
-        if (size < 0)
-            return NULL;
-        if (g_byte_array_append(bytes, block, (guint)size)->len > MAX_FILE_MIB * 1024 * 1024) {
-            fw_fail(error, "%s: a text golden has at most %d MiB", fw_input_name(input), MAX_FILE_MIB);
-            return NULL;
-        }
-    }
-    return narrow(bytes->data, bytes->len);
 }
 
 static int find_name(const char *const names[DETAIL_COUNT], const char *name)
@@ -173,28 +129,31 @@ static bool read_line(Story *story, char *text, uint64_t number, GError **error)
 Story *golden_read(FwInput *input, DetailSet wanted, DetailSet *held, GError **error)
 {
     const char *name = fw_input_name(input);
-    g_autoptr(GString) text = load(input, error);
-    if (!text)
-        return NULL;
-    if (strlen(text->str) != text->len) {
-        fw_fail(error, "%s: the golden is damaged: character %zu is a zero byte", name,
-                strlen(text->str) + 1);
-        return NULL;
-    }
+    g_autoptr(FwLineReader) reader = fw_line_reader_new(input, MAX_FILE_SIZE);
     g_autoptr(Story) story = story_new(name, wanted);
     story->is_text = true;
     *held = (DetailSet){0};
     bool started = false;
-    char *cursor = text->str;
-    uint64_t number = 1;
-    for (char *line; (line = take_line(&cursor)); number++) {
-        if (!started && !is_version_line(line))
-            continue;
-        if (!(started ? read_line(story, line, number, error) : read_version(line, held, error))) {
-            g_prefix_error(error, "%s:%" G_GUINT64_FORMAT ": ", name, number);
-            return NULL;
+    size_t size = 0;
+    GError *cause = NULL;
+    for (FwLine line; fw_line_read(reader, &line, &cause);) {
+        size += line.length + 1;
+        if (size > MAX_FILE_SIZE)
+            fw_fail(&cause, "a text golden has at most %d MiB", MAX_FILE_MIB);
+        else if (line.binary)
+            fw_fail(&cause, "the golden is damaged: the line has a zero byte");
+        else if (started)
+            read_line(story, line.text, line.number, &cause);
+        else if (is_version_line(line.text))
+            started = read_version(line.text, held, &cause);
+        if (cause) {
+            g_prefix_error(&cause, "%s:%" G_GUINT64_FORMAT ": ", name, line.number);
+            break;
         }
-        started = true;
+    }
+    if (cause) {
+        g_propagate_error(error, cause);
+        return NULL;
     }
     for (int i = 0; i < DETAIL_COUNT; i++)
         story->details.has[i] &= held->has[i];
