@@ -1,14 +1,21 @@
 #include "replay/import/formats.h"
 
+#include "replay/import/linux/linux.h"
+
 #include <inttypes.h>
 #include <string.h>
 
 /* clang-format off */
 static const TextImporter *const text_importers[] = {
+    &ohci_log_importer,
+    &tracepoints_importer,
     NULL,
 };
 
 static const BinaryImporter *const binary_importers[] = {
+    &isodump_importer,
+    &nosy_importer,
+    &nosy_text_importer,
     NULL,
 };
 /* clang-format on */
