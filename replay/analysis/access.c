@@ -1,6 +1,6 @@
 #include "replay/analysis/state.h"
 
-static bool is_camera_unit(uint8_t unit)
+static bool is_camera_unit(unsigned unit)
 {
     return unit >= FW_UNIT_VIDEO;
 }
@@ -69,21 +69,28 @@ static bool aim_at_stranger(Analysis *analysis, Access *access)
     return true;
 }
 
+/* A device of another make gets the names that its ROM gives, and no iSight rule. */
+static void aim_at_other(Analysis *analysis, Access *access)
+{
+    Meaning *meaning = &access->transaction.meaning;
+    const Node *node = access->responder;
+    locate(meaning, &analysis->nodes.isight_bases);
+    bool meant_for_camera = is_camera_unit(meaning->access.unit) && suggests_camera(access);
+    locate(meaning, &node->contents.bases);
+    if (meant_for_camera && meaning->access.unit == FW_UNIT_NONE && analysis->nodes.had_camera[node->phy] &&
+        unbroken(&analysis->nodes.numbered, &analysis->now))
+        report_stale(analysis, access);
+    if (meaning->access.unit == FW_UNIT_VIDEO && meaning->access.unit_offset == FW_VIDEO_ISO_CHANNEL &&
+        access->has_value)
+        analysis->channels[fw_field_get(access->value, FW_VIDEO_CHANNEL)].foreign = true;
+}
+
 static void aim(Analysis *analysis, Access *access)
 {
     Meaning *meaning = &access->transaction.meaning;
     const Node *node = access->responder;
     if (node->contents.kind == FW_DEVICE_OTHER && !node->is_camera) {
-        locate(meaning, &node->contents.bases);
-        uint32_t unused;
-        if (analysis->nodes.had_camera[node->phy] && unbroken(&analysis->nodes.numbered, &analysis->now) &&
-            meaning->access.unit == FW_UNIT_NONE &&
-            is_camera_unit(fw_unit_at(&analysis->nodes.isight_bases, meaning->access.offset, &unused)) &&
-            unused >= FW_VIDEO_MODE_INQ)
-            report_stale(analysis, access);
-        if (meaning->access.unit == FW_UNIT_VIDEO && meaning->access.unit_offset == FW_VIDEO_ISO_CHANNEL &&
-            access->has_value)
-            analysis->channels[fw_field_get(access->value, FW_VIDEO_CHANNEL)].foreign = true;
+        aim_at_other(analysis, access);
         return;
     }
     FwUnitBases bases = bases_of(&analysis->nodes, node);

@@ -32,3 +32,8 @@ exits() {
     "$@" || status=$?
     [ "$status" = "$expected" ] || fail "'$*' exited with $status, expected $expected"
 }
+
+# The system's own starts in a fraction of the time that a version manager's shim takes.
+if [ -x /usr/bin/python3 ]; then
+    python3() { /usr/bin/python3 "$@"; }
+fi

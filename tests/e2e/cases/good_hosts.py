@@ -32,7 +32,8 @@ def scenario(seed):
 
 
 def main(count):
-    for seed in range(count):
+    # In the last two, a reset swaps two cameras.
+    for seed in [*range(count - 2), 218, 739]:
         with open("good.scenario", "w") as file:
             file.write(scenario(seed))
         subprocess.run(["isight-sim", "record", "good.scenario", "-o", "good.pcap"], check=True, capture_output=True)
