@@ -8,8 +8,21 @@ endif()
 string(REGEX MATCH "^[0-9]+\\.[0-9]+" series ${WIRESHARK_VERSION})
 set(plugin_folder ${PROJECT_BINARY_DIR}/plugins/${series})
 
-file(GLOB sources CONFIGURE_DEPENDS epan/*.c)
-add_library(epan_plugin MODULE ${sources})
-set_target_properties(epan_plugin PROPERTIES
-                      OUTPUT_NAME isight PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${plugin_folder}/epan)
-target_link_libraries(epan_plugin PRIVATE replay PkgConfig::WIRESHARK)
+# wireshark_plugin(KIND NAME) makes plugins/<series>/KIND/NAME.so of the folder KIND.
+function(wireshark_plugin kind name)
+  file(GLOB sources CONFIGURE_DEPENDS ${kind}/*.c)
+  add_library(${kind}_plugin MODULE ${sources} spool.c)
+  set_target_properties(${kind}_plugin PROPERTIES
+                        OUTPUT_NAME ${name} PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${plugin_folder}/${kind})
+  target_link_libraries(${kind}_plugin PRIVATE replay PkgConfig::WIRESHARK)
+endfunction()
+
+wireshark_plugin(epan isight)
+
+# The series that wiretap/wtap_layout.h describes.
+if(series MATCHES "^4\\.[04]$")
+  wireshark_plugin(wiretap isight-traces)
+else()
+  message(NOTICE "The plugin that opens FireBug and Linux traces is left out: it needs Wireshark 4.0 or 4.4, and "
+                 "this is ${series}. Use `isight-replay convert FILE -o OUT.pcap`, and open that.")
+endif()

@@ -9,7 +9,7 @@ struct Session {
     GPtrArray *facts;     /* by packet; NULL where there is nothing to say */
     GArray *packets;      /* uint32_t, by record; 0 for one that is not shown */
     GPtrArray *end_marks; /* the links to the marks that finishing added */
-    FrameStore *frames;
+    Spool *frames;
     uint64_t frame_ends[FW_CHANNELS]; /* the record that last completed a frame */
     uint32_t last_packet;
     uint32_t leading_gaps; /* records lost while there was no analysis */
@@ -26,7 +26,8 @@ Session *session_new(const SessionOptions *options)
     session->packets = g_array_new(false, true, sizeof(uint32_t));
     session->end_marks = g_ptr_array_new();
     if (options->frame_space_bytes)
-        session->frames = frame_store_new(options->frame_space_bytes);
+        session->frames = spool_new(options->frame_space_bytes,
+                                    "the space for frames is used up; raise the preference iidc.frame_space");
     /* Both kinds of number start at 1. */
     g_ptr_array_add(session->facts, NULL);
     g_array_set_size(session->packets, 1);
@@ -39,7 +40,7 @@ void session_free(Session *session)
     g_ptr_array_unref(session->facts);
     g_ptr_array_unref(session->end_marks);
     g_array_unref(session->packets);
-    g_clear_pointer(&session->frames, frame_store_free);
+    g_clear_pointer(&session->frames, spool_free);
     wmem_destroy_allocator(session->pool);
     g_free(session);
 }
@@ -61,7 +62,7 @@ const Facts *session_facts(const Session *session, uint32_t packet)
     return facts ? facts : &nothing;
 }
 
-FrameStore *session_frames(const Session *session)
+Spool *session_frames(const Session *session)
 {
     return session->frames;
 }
@@ -86,8 +87,7 @@ static void on_record(const RecordEvent *event, void *context)
     if (meaning->role == ROLE_VIDEO && meaning->video.completed) {
         session->frame_ends[event->decoded.packet.channel] = event->number;
         uint32_t size = fw_mode_frame_bytes(meaning->video.completed);
-        facts->frame_place =
-            event->frame_bytes ? frame_store_put(session->frames, event->frame_bytes, size) : -1;
+        facts->frame_place = event->frame_bytes ? spool_put(session->frames, event->frame_bytes, size) : -1;
     } else if (event->rom_roles) {
         facts->rom_roles = wmem_memdup(session->pool, event->rom_roles, FW_ROM_QUADLETS);
     }

@@ -5,7 +5,7 @@
  * drops packets, which the analysis still sees, or other link types are mixed in, which it does not. */
 #pragma once
 
-#include "dissector/epan/frame_store.h"
+#include "dissector/spool.h"
 #include "replay/analysis/analysis.h"
 
 typedef enum {
@@ -56,4 +56,4 @@ const Facts *session_facts(const Session *session, uint32_t packet);
 /* 0 if the record is not among the packets. */
 uint32_t session_packet(const Session *session, uint64_t record);
 /* NULL if pixels are not kept. */
-FrameStore *session_frames(const Session *session);
+Spool *session_frames(const Session *session);

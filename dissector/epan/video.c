@@ -28,12 +28,11 @@ void video_register(const Protocols *protocols)
     subtree_register(&frame_subtree);
 }
 
-static void add_pixels(const Dissection *dissection, proto_tree *tree, FrameStore *store, uint32_t size)
+static void add_pixels(const Dissection *dissection, proto_tree *tree, Spool *store, uint32_t size)
 {
     uint8_t *bytes = wmem_alloc(dissection->pinfo->pool, size);
-    if (!frame_store_get(store, dissection->facts->frame_place, bytes, size)) {
-        generated(
-            proto_tree_add_string(tree, hf.not_kept, dissection->tvb, 0, 0, frame_store_trouble(store)));
+    if (!spool_get(store, dissection->facts->frame_place, bytes, size)) {
+        generated(proto_tree_add_string(tree, hf.not_kept, dissection->tvb, 0, 0, spool_trouble(store)));
         return;
     }
     tvbuff_t *frame = tvb_new_child_real_data(dissection->tvb, bytes, size, (int)size);
@@ -56,7 +55,7 @@ static void add_frame(const Dissection *dissection, proto_tree *parent)
     generated(proto_tree_add_uint(tree, hf.height, tvb, 0, 0, mode->height));
     generated(proto_tree_add_string(tree, hf.sampling, tvb, 0, 0, fw_sampling_name(mode->sampling)));
     generated(proto_tree_add_boolean(tree, hf.damaged, tvb, 0, 0, meaning->video.damaged));
-    FrameStore *store = session_frames(dissection->session);
+    Spool *store = session_frames(dissection->session);
     if (store)
         add_pixels(dissection, tree, store, fw_mode_frame_bytes(mode));
 }

@@ -36,22 +36,39 @@ meets_its_row() {
     fi
 }
 
-# Wireshark marks every repeat, and `check` lists the first.
-agrees_with_wireshark() {
-    tshark_with_plugins "${BUILD:?}" -2 -r run.pcap -Y isight.finding -T fields -e frame.number -e isight.finding >marked
-    same "$(awk '{ n = split($2, rules, ","); for (i = 1; i <= n; i++) if (!seen[rules[i]]++) print $1, rules[i] }' marked)" \
-        "$(findings_as '\(.record) \(.rule)')"
+# ask_sharkd METHOD PARAMETERS
+ask_sharkd() {
+    local answer
+    printf '{"jsonrpc": "2.0", "id": 1, "method": "%s", "params": {%s}}\n' "$1" "$2" >&"${SHARKD[1]}"
+    until [ -n "${answer:-}" ]; do
+        read -r -u "${SHARKD[0]}" answer || fail "sharkd ended: $(tail -n 20 sharkd.log)"
+    done
+    printf '%s\n' "$answer" >>answers
 }
 
+# Adds four JSON values to `answers`: the name, sharkd's two answers, and the verdict of `check`.
+ask_both() {
+    printf '"%s"\n' "$1" >>answers
+    ask_sharkd load "\"file\": \"$PWD/run.pcap\""
+    # sharkd keeps what a filter's text matched even in an earlier file, so each file has a text of its own.
+    ask_sharkd frames "\"filter\": \"isight.finding && !(frame.comment == \\\"$1\\\")\",\
+        \"column0\": \"isight.finding:0\""
+    isight-replay check run.pcap --json >>answers || [ $? = 1 ]
+}
+
+# One sharkd loads each capture in turn, as a user opens one file after another in the window.
 catalogue_in_wireshark() {
-    need tshark jq
-    compgen -G "$BUILD/plugins/*/epan/*.so" >/dev/null || skip "the Wireshark plugin is not built"
-    # shellcheck source=scripts/lib/wireshark.sh
-    source "$ROOT/scripts/lib/wireshark.sh"
-    # With no dictionaries of other protocols to load, tshark starts sooner.
-    mkdir nothing
-    export WIRESHARK_DATA_DIR=$PWD/nothing WIRESHARK_EXTCAP_DIR=$PWD/nothing
-    for_catalogue "$1" agrees_with_wireshark
+    ws_need sharkd jq
+    coproc SHARKD { with_plugins "${BUILD:?}" sharkd - 2>sharkd.log; }
+    local sharkd=$! requests=${SHARKD[1]}
+    for_catalogue '' ask_both
+    exec {requests}>&-
+    wait "$sharkd"
+    jq -rs 'range(0; length; 4) as $i | .[$i:$i + 4] as [$name, $load, $frames, $check] |
+        "wireshark \($name) \($load.result.status)", "check \($name) OK",
+        ($frames.result | .[] | "wireshark \($name) \(.num) \(.c[0] | split(",")[])"),
+        ($check.findings[] | "check \($name) \(.record) \(.rule)")' answers >both
+    diff <(sed -n 's/^check //p' both | sort) <(sed -n 's/^wireshark //p' both | sort)
 }
 
 catalogue_is_complete() {
