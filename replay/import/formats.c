@@ -1,5 +1,6 @@
 #include "replay/import/formats.h"
 
+#include "replay/import/firebug/firebug.h"
 #include "replay/import/linux/linux.h"
 
 #include <inttypes.h>
@@ -7,6 +8,7 @@
 
 /* clang-format off */
 static const TextImporter *const text_importers[] = {
+    &firebug_importer,
     &ohci_log_importer,
     &tracepoints_importer,
     NULL,

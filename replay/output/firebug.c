@@ -20,11 +20,12 @@ enum {
     FIRST_PAGED_REGISTER = 8,
 };
 
-/* A stamp cannot show how often it wrapped, so a long silence is spelled out. */
-static void append_stamp(FirebugWriter *writer, int64_t time_ns, GString *text)
+/* A stamp cannot show how often it wrapped, so a long silence, or one of unknown length, is spelled out. */
+static void append_stamp(FirebugWriter *writer, const FwRecord *record, GString *text)
 {
+    int64_t time_ns = record->time_ns;
     int64_t idle = writer->started ? (time_ns - writer->last_ns) / FW_NS_PER_SECOND : 0;
-    if (idle >= FW_CYCLE_TIME_WRAP_SECONDS)
+    if (idle >= FW_CYCLE_TIME_WRAP_SECONDS || (idle >= 0 && (record->flags & FW_FLAG_TIME_SKIPPED)))
         g_string_append_printf(text, "[no activity logged for %" PRId64 "d %dh %dm %ds]\n", idle / 86400,
                                (int)(idle / 3600 % 24), (int)(idle / 60 % 60), (int)(idle % 60));
     writer->started = true;
@@ -273,7 +274,7 @@ void firebug_record(FirebugWriter *writer, const RecordEvent *event, GString *te
     const Decoded *decoded = &event->decoded;
     const FwRecord *record = decoded->record;
     if (decoded->readable || decoded->type == TYPE_BUS_RESET)
-        append_stamp(writer, record->time_ns, text);
+        append_stamp(writer, record, text);
     if (decoded->type == TYPE_BUS_RESET) {
         g_autofree char *dashes = g_strnfill(RESET_DASHES, '-');
         g_string_append_printf(text, "BUS RESET %s\n", dashes);
