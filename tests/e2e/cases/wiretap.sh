@@ -133,6 +133,8 @@ wt_no_other_reader_takes_ours() {
     done
     wt capinfos -T -r -t ours-* | cut -f 2 | uniq -c | xargs >types
     same "$(cat types)" '56 firewire-trace'
+    { echo '-----BEGIN PGP SIGNED MESSAGE-----' && wt_excerpt; } >signed.txt
+    same "$(ws_fields isight.iris.state -X 'read_format:FireWire trace (FireBug, Linux)' -r signed.txt | xargs)" 1
 }
 
 wt_other_files_keep_their_readers() {
