@@ -62,7 +62,7 @@ TEST(a_zero_byte_does_not_hide_what_follows_it)
 {
     const char file[] = "isight-golden 1\nreset\n\0reset\n";
     g_autofree char *text = read_bytes(file, sizeof file - 1);
-    CHECK_CONTAINS(text, ":2: the golden is damaged: the line has a zero byte");
+    CHECK_CONTAINS(text, ":3: the golden is damaged: the line has a zero byte");
 }
 
 TEST(a_comment_cannot_steer_the_terminal)
