@@ -45,7 +45,7 @@ static void append_self_id(uint32_t quadlet, GString *text)
         return;
     uint32_t power = fw_field_get(quadlet, FW_SELF_ID_POWER_CLASS);
     g_string_append_printf(
-        text, "  Link=%u  gap=%02x  spd=%s  C=%u  pwr=%u: %s  %s",
+        text, "  Link=%u  gap=%x  spd=%s  C=%u  pwr=%u: %s  %s",
         fw_field_get(quadlet, FW_SELF_ID_LINK_ACTIVE), fw_field_get(quadlet, FW_SELF_ID_GAP_COUNT),
         speeds[fw_field_get(quadlet, FW_SELF_ID_SPEED)], fw_field_get(quadlet, FW_SELF_ID_CONTENDER), power,
         powers[power], quadlet & FW_SELF_ID_INITIATED_RESET ? "*IR*" : " ");
