@@ -45,6 +45,7 @@ static void unpack(const uint8_t *record, uint32_t size, Snooped *snooped)
 {
     uint8_t *wire = snooped->wire;
     snooped->size = size - 2 * WORD;
+    snooped->packet = (FwPacket){0};
     for (uint32_t at = 0; at < snooped->size; at += WORD)
         fw_put32(wire + at, word_at(record + WORD + at));
     snooped->is_phy = size == PHY_RECORD_SIZE && word_at(record + WORD) == ~word_at(record + 2 * WORD);

@@ -2,9 +2,8 @@
 #include "tests/replay/import/linux/listing.h"
 
 #define SEND(fields) "async_request_outbound_initiate: transaction=0xa generation=1 scode=2 " fields "\n"
-#define SENT(status)                                                                                      \
-    "async_request_outbound_complete: transaction=0xa generation=1 scode=2 status=" #status " timestamp=" \
-                                                                                            "0x1\n"
+#define SENT(code) \
+    "async_request_outbound_complete: transaction=0xa generation=1 status=" #code " timestamp=0x1\n"
 #define RECEIVE(kind, fields) \
     "async_" kind "_inbound: transaction=0xa generation=1 scode=2 status=1 timestamp=0x1 " fields "\n"
 #define READ SEND("header={0xffc00540,0xffc1ffff,0xf0000400,0x12345} data={}")
