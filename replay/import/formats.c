@@ -66,10 +66,29 @@ static bool is_ascii(const char *text, size_t length)
     return !(all & UINT64_C(0x8080808080808080));
 }
 
+/* What `grep --color` and `dmesg --color` put in. */
+static size_t drop_colours(char *text, size_t length)
+{
+    size_t to = 0;
+    for (size_t from = 0; from < length;) {
+        size_t end = text[from] == '\033' && text[from + 1] == '['
+                         ? from + 2 + strspn(text + from + 2, "0123456789;")
+                         : 0;
+        if (end && (text[end] == 'm' || text[end] == 'K'))
+            from = end + 1;
+        else
+            text[to++] = text[from++];
+    }
+    return to;
+}
+
 TextLine format_tidy_line(const FwLine *line)
 {
     char *text = line->text;
     size_t length = is_ascii(text, line->length) ? line->length : plain_spaces(text, line->length);
+    text[length] = '\0';
+    if (memchr(text, '\033', length))
+        length = drop_colours(text, length);
     while (length > 0 && g_ascii_isspace(text[length - 1]))
         length--;
     text[length] = '\0';

@@ -95,6 +95,8 @@ static CommentKind classify(const char *text, Comment *comment)
         return COMMENT_LENGTH_ERROR;
     if (has_number(text, "Previous packet had rCode", NULL, comment) && comment->number <= MAX_RCODE)
         return COMMENT_RCODE;
+    if (scan_words(&text, "Previous packet had"))
+        return COMMENT_STRANGE_RCODE;
     if (scan_words(&text, "[no activity logged for")) {
         comment->number = read_seconds(text);
         return COMMENT_IDLE;

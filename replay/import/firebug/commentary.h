@@ -13,7 +13,8 @@ typedef enum {
     COMMENT_BREAK,        /* FireBug was not listening, or somebody cut lines out */
     COMMENT_LENGTH_ERROR, /* the number is the packet's bytes */
     COMMENT_RCODE,
-    COMMENT_EXPLANATION, /* of our own `dump`; the rest is what follows its number */
+    COMMENT_STRANGE_RCODE, /* the response failed, and we cannot tell how */
+    COMMENT_EXPLANATION,   /* of our own `dump`; the rest is what follows its number */
 } CommentKind;
 
 typedef struct {

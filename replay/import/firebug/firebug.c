@@ -165,7 +165,7 @@ static void take_explanation(Firebug *log, const TextLine *line, const char *res
 static bool amend_draft(Firebug *log, Comment comment)
 {
     Stamped *stamped = &log->draft.stamped;
-    if (!log->takes_rows)
+    if (!log->takes_rows || log->broken)
         return false;
     if (comment.kind == COMMENT_LENGTH_ERROR) {
         log->draft.length_error = true;
@@ -174,6 +174,10 @@ static bool amend_draft(Firebug *log, Comment comment)
     }
     if (!fw_tcode_is_response(stamped->packet.tcode))
         return false;
+    if (comment.kind == COMMENT_STRANGE_RCODE) {
+        stamped->record.flags |= FW_FLAG_RCODE_UNKNOWN;
+        return false;
+    }
     stamped->packet.rcode = (uint8_t)comment.number;
     stamped->record.flags &= (uint16_t)~FW_FLAG_RCODE_UNKNOWN;
     return true;
@@ -202,6 +206,7 @@ static void take_comment(Firebug *log, const TextLine *line)
         return;
     case COMMENT_LENGTH_ERROR:
     case COMMENT_RCODE:
+    case COMMENT_STRANGE_RCODE:
         if (!amend_draft(log, comment))
             take_stray(log, line);
         return;

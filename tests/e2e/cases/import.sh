@@ -114,6 +114,7 @@ saved_as() {
     tabs) sed -E 's/ +/\t/g' ;;
     squeezed) tr -s ' ' ;;
     no-break) sed 's/ /\xc2\xa0/g' ;;
+    coloured) sed 's/ffc1/\x1b[01;31m\x1b[K&\x1b[m/' ;;
     double-spaced) sed G ;;
     gzip) iconv -t UTF-16 | gzip ;;
     rtf) as_rtf ;;

@@ -144,6 +144,15 @@ TEST(raw_rows_become_the_body_and_the_rcode_comes_after_them)
                  "packet 0101 ffc0c870ffc27000000000000000000023cc1fee|");
 }
 
+TEST(an_rcode_that_cannot_be_read_is_not_complete)
+{
+    g_auto(Result) result =
+        import("001:0000:0000  QRresp from ffc0 to ffc2, tLabel 0, value 00000000 [ack 1]\n"
+               "Previous packet had rCode ?\n");
+    CHECK_CONTAINS(result.records->str, "packet 0018 ");
+    CHECK_EQ(result.report.first_not_understood, 2);
+}
+
 TEST(a_dump_longer_than_its_size_is_kept_whole)
 {
     check_import(
@@ -203,7 +212,7 @@ TEST(the_clock_wraps_and_idle_lines_tell_how_often)
 TEST(only_a_log_is_claimed)
 {
     const char *others[] = {"", "Apple FireBug 2.3 is a tool\n", "001:0000:0000 started\n",
-                            "\xd4\xc3\xb2\xa1\n" READ};
+                            ("\xd4\xc3\xb2\xa1\n" READ)};
     for (size_t i = 0; i < G_N_ELEMENTS(others); i++)
         CHECK(!trace_recognise((const uint8_t *)others[i], strlen(others[i]), true));
     const uint8_t archive[] = "log.txt\0\0\0\n" READ;
