@@ -9,5 +9,5 @@ function(isight_program folder)
   target_link_libraries(isight-${folder} PRIVATE cli ${ARGN})
 endfunction()
 
-isight_program(sim sim replay)
+isight_program(sim harness)
 isight_program(replay replay)

@@ -31,7 +31,9 @@ SimInputs *sim_inputs_open(const char *video_path, const char *audio_path, GErro
     inputs->audio = audio_path ? audio_source_open(audio_path, error) : NULL;
     if (audio_path && !inputs->audio)
         return NULL;
-    inputs->media = (SimMedia){video_path ? read_picture : NULL, audio_path ? read_sound : NULL, inputs};
+    inputs->media = (SimMedia){.picture = video_path ? read_picture : NULL,
+                               .sound = audio_path ? read_sound : NULL,
+                               .context = inputs};
     return g_steal_pointer(&inputs);
 }
 

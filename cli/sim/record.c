@@ -151,6 +151,8 @@ static int run(int argc, char **argv)
          "A Y4M or PNG file for the camera to see, looped", "FILE"},
         {"audio-in", 0, 0, G_OPTION_ARG_FILENAME, &options.stage.audio_in,
          "A sound file for the camera to hear, looped", "FILE"},
+        {"from", 0, 0, G_OPTION_ARG_FILENAME, &options.stage.from,
+         "A trace whose picture, sound and losses the camera plays, looped", "TRACE"},
         {"host-from", 0, 0, G_OPTION_ARG_FILENAME, &options.host_from,
          "Replay the host's side of this trace against the model", "TRACE"},
         {"profile", 0, 0, G_OPTION_ARG_FILENAME, &options.stage.profile,

@@ -15,6 +15,7 @@ void stage_options_clear(StageOptions *options)
     g_free(options->profile);
     g_free(options->video_in);
     g_free(options->audio_in);
+    g_free(options->from);
     g_free(options->cycle_starts);
 }
 
@@ -42,7 +43,7 @@ static bool parse_cycle_starts(const char *word, uint32_t *cycle_starts, GError 
 
 static bool check_paths(const StageOptions *options, const char *script, GError **error)
 {
-    const char *inputs[] = {script, options->profile, options->video_in, options->audio_in};
+    const char *inputs[] = {script, options->profile, options->video_in, options->audio_in, options->from};
     unsigned from_standard_input = 0;
     for (size_t i = 0; i < G_N_ELEMENTS(inputs); i++) {
         if (!fw_output_spares(options->output, inputs[i], error))
@@ -59,6 +60,15 @@ static void write_record(const FwRecord *record, void *context)
         stage->write_failed = true;
 }
 
+static bool open_playback(Stage *stage, const StageOptions *options, GError **error)
+{
+    if (options->video_in || options->audio_in)
+        return fw_fail(error, "--from gives the picture and the sound; leave out --video-in and --audio-in");
+    g_autoptr(Trace) trace = trace_open(options->from, error);
+    stage->playback = trace ? playback_new(trace, error) : NULL;
+    return stage->playback;
+}
+
 Stage *stage_new(const StageOptions *options, const char *script, unsigned cameras, unsigned hosts,
                  GError **error)
 {
@@ -68,10 +78,14 @@ Stage *stage_new(const StageOptions *options, const char *script, unsigned camer
         !check_paths(options, script, error) || !stage_load_profile(options->profile, &profile, error))
         return NULL;
     g_autoptr(Stage) stage = g_new0(Stage, 1);
+    if (options->from && !open_playback(stage, options, error))
+        return NULL;
     stage->inputs = sim_inputs_open(options->video_in, options->audio_in, error);
     if (!stage->inputs)
         return NULL;
-    stage->world = sim_world_new(&profile, sim_inputs_media(stage->inputs), cameras, hosts);
+    const SimMedia *media =
+        stage->playback ? playback_media(stage->playback) : sim_inputs_media(stage->inputs);
+    stage->world = sim_world_new(&profile, media, cameras, hosts);
     if (options->output) {
         cli_catch_interrupts();
         stage->writer = fw_capture_writer_new(options->output, error);
@@ -88,6 +102,7 @@ void stage_free(Stage *stage)
         return;
     sim_world_free(stage->world);
     sim_inputs_free(stage->inputs);
+    playback_free(stage->playback);
     fw_capture_writer_free(stage->writer);
     g_free(stage);
 }
@@ -141,7 +156,8 @@ int stage_close(Stage *stage)
     if (cli_interrupted())
         cli_say("interrupted; the capture ends at %.3f s",
                 (double)sim_bus_now(stage->world->bus) / FW_TICKS_PER_SECOND);
-    if (!sim_inputs_check(stage->inputs, &error))
+    if (!sim_inputs_check(stage->inputs, &error) ||
+        (stage->playback && !playback_check(stage->playback, &error)))
         print_message(stage, SIM_FAILURE, error->message);
     return stage->went_wrong ? CLI_WRONG : CLI_OK;
 }

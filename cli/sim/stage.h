@@ -2,6 +2,7 @@
  * that advances the bus. */
 #pragma once
 
+#include "harness/playback.h"
 #include "protocol/capture.h"
 #include "sim/host/observer.h"
 #include "sim/inputs.h"
@@ -9,7 +10,7 @@
 
 /* Each may be NULL. */
 typedef struct {
-    char *output, *profile, *video_in, *audio_in, *cycle_starts;
+    char *output, *profile, *video_in, *audio_in, *from, *cycle_starts;
 } StageOptions;
 
 void stage_options_clear(StageOptions *options);
@@ -18,6 +19,7 @@ G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(StageOptions, stage_options_clear)
 typedef struct {
     SimWorld *world;
     SimInputs *inputs;
+    Playback *playback; /* NULL without --from */
     FwCaptureWriter *writer;
     bool finished, went_wrong, write_failed;
 } Stage;

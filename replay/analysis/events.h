@@ -132,6 +132,7 @@ typedef struct {
     uint32_t packets;                   /* received */
     bool damaged;         /* packets were lost, cut, corrupt or too many; what is missing is filled */
     const uint8_t *bytes; /* fw_mode_frame_bytes(), packed; NULL unless the analysis keeps pictures */
+    const bool *lost;     /* with `bytes`, where some packets but not all are missing: which of the frame's */
 } Frame;
 
 /* A run of samples, in order and without holes. */

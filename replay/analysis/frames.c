@@ -173,6 +173,7 @@ static void deliver_period(Cut *cut, int64_t period, uint32_t first, uint32_t co
     if (track->picture && (count < due || announces)) {
         placement_assemble(track, first, MIN(count, due), frame.time_ns);
         frame.bytes = track->picture;
+        frame.lost = count < due ? track->lost : NULL;
     } else if (track->picture) {
         frame.bytes = run->bytes + (size_t)first * run->stride;
     }

@@ -37,9 +37,10 @@ struct VideoTrack {
     VideoFormat format; /* the stream's */
     bool proven;        /* by the set-up, or by a whole frame */
     Run run;
-    uint64_t loose_packets; /* in no run, and not yet in a stream */
-    uint32_t loose_size;    /* the last one's */
-    uint8_t *picture;       /* a frame put together from parts */
+    uint64_t loose_packets;          /* in no run, and not yet in a stream */
+    uint32_t loose_size;             /* the last one's */
+    uint8_t *picture;                /* a frame put together from parts */
+    bool lost[FW_MAX_FRAME_PACKETS]; /* the packets that it lacks */
     /* When each packet of the last whole frame came, from that frame's start. */
     bool has_cadence;
     int32_t cadence_ns[FW_MAX_FRAME_PACKETS];

@@ -54,6 +54,7 @@ void placement_assemble(VideoTrack *track, uint32_t first, uint32_t count, int64
     bool by_cycles = run->timed && cycles_explain(packets, count, missing);
     memset(track->picture, VIDEO_FILL, fw_mode_frame_bytes(run->format.mode));
 
+    memset(track->lost, true, sizeof track->lost);
     uint32_t place = 0;
     for (uint32_t i = 0; i < count; i++) {
         /* A frame that is not the run's first has lost its start. */
@@ -67,6 +68,7 @@ void placement_assemble(VideoTrack *track, uint32_t first, uint32_t count, int64
             missing -= lost;
             place += 1 + lost;
         }
+        track->lost[place] = false;
         memcpy(track->picture + (size_t)place * run->stride, run->bytes + (size_t)(first + i) * run->stride,
                run->stride);
     }

@@ -153,5 +153,5 @@ bool audio_packet(SimCamera *camera, uint32_t position, FwPacket *packet, uint8_
                          .data_length = (uint16_t)(FW_CHUNK_HEADER_SIZE + count * FW_SAMPLE_SIZE),
                          .data = audio->chunk};
     *speed = audio->speed;
-    return true;
+    return !camera->media.loses_chunk || !camera->media.loses_chunk(camera->media.context);
 }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "media/picture.h"
+#include "protocol/modes.h"
 #include "sim/bus/node.h"
 
 /* The GUID in the real ROM. */
@@ -16,7 +17,16 @@ typedef struct {
     /* The next `count` pairs of front and rear. */
     void (*sound)(void *context, int16_t *pairs, size_t count);
     void *context;
+    /* Whether packet `index` of the last picture's `count`, or the chunk of the last sound, is never sent. */
+    bool (*loses_packet)(void *context, uint32_t index, uint32_t count);
+    bool (*loses_chunk)(void *context);
 } SimMedia;
+
+static inline PictureFormat sim_picture_format(const FwMode *mode)
+{
+    return (PictureFormat){mode->width, mode->height,
+                           mode->sampling == FW_YUV422 ? SAMPLING_422 : SAMPLING_411};
+}
 
 /* Ways in which a faulty camera departs from the guide or from the profile. */
 typedef enum {

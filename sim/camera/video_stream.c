@@ -29,8 +29,7 @@ static void begin_frame(SimCamera *camera)
     video->brightness = (int)fw_field_get(video->features[FW_BRIGHTNESS], FW_FEATURE_VALUE) -
                         (int)fw_field_get(camera->profile->features[FW_BRIGHTNESS].initial, FW_FEATURE_VALUE);
 
-    PictureFormat format = {mode->width, mode->height,
-                            mode->sampling == FW_YUV422 ? SAMPLING_422 : SAMPLING_411};
+    PictureFormat format = sim_picture_format(mode);
     uint64_t index = camera->frames_begun++;
     if (skipped)
         video->packets = 0;
@@ -72,5 +71,7 @@ bool video_stream_packet(SimCamera *camera, uint32_t position, FwPacket *packet,
                          .data_length = (uint16_t)video->payload_size,
                          .data = video->brightness ? brighten(video, start) : video->picture + start};
     *speed = camera_speed(camera, video->frame.speed);
-    return true;
+    const SimMedia *media = &camera->media;
+    return !media->loses_packet ||
+           !media->loses_packet(media->context, video->packets_sent - 1, video->packets);
 }

@@ -83,7 +83,7 @@ static Meter measure_130_s(size_t mode, size_t rate)
     g_autofree char *scenario = g_strdup_printf(MAC "0 mac stream video %s %s\n+0 mac stream audio\n"
                                                     "+130.3s end\n",
                                                 guide[mode].mode, rates[rate]);
-    g_autoptr(Run) run = run_new(scenario, NULL, &(SimMedia){darkness, silence, NULL});
+    g_autoptr(Run) run = run_new(scenario, NULL, &(SimMedia){.picture = darkness, .sound = silence});
     Meter meter = {.bus = run->world->bus,
                    .payload = guide[mode].payload[rate],
                    .packets = guide[mode].packets[rate],

@@ -21,7 +21,7 @@ static void hum(void *context G_GNUC_UNUSED, int16_t *pairs, size_t count)
 
 static Run *play_media(const char *scenario)
 {
-    Run *run = run_new(scenario, NULL, &(SimMedia){ramp, hum, NULL});
+    Run *run = run_new(scenario, NULL, &(SimMedia){.picture = ramp, .sound = hum});
     run_record(run, SIM_CYCLE_STARTS_NONE);
     run_to_end(run);
     CHECK_STR(run->said->str, "");
