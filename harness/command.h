@@ -1,0 +1,40 @@
+/* The user's command as a child: its signals, its time limit, and everything that it leaves running.
+ * It works through GLib's default main context, which the caller iterates. One a process. */
+#pragma once
+
+#include "protocol/error.h"
+
+#include <stdint.h>
+
+/* As the shell and timeout(1) have them. */
+enum { COMMAND_TIMED_OUT = 124, COMMAND_CANNOT_RUN = 126, COMMAND_NOT_FOUND = 127, COMMAND_SIGNALLED = 128 };
+
+typedef struct Command Command;
+
+typedef struct {
+    char **argv;
+    char **environment; /* NULL for ours */
+    int64_t timeout_us; /* of real time; 0 for none */
+    const int
+        *keep_fds; /* left open in the child, beside those that we inherited; ends with -1. May be NULL */
+    /* A line for the user. */
+    void (*say)(const char *message);
+} CommandOptions;
+
+/* From here on SIGINT, SIGTERM and SIGHUP go to the command, and a second one, or 3 s without an exit, kills
+ * it. On failure `status` is COMMAND_NOT_FOUND or COMMAND_CANNOT_RUN. */
+Command *command_start(const CommandOptions *options, int *status, GError **error);
+/* Kills what is left of it, and waits for that. */
+void command_free(Command *command);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Command, command_free)
+
+/* Ends it as a signal would: SIGTERM, and SIGKILL 3 s later. */
+void command_stop(Command *command);
+/* Whether it has exited, and the processes that it left behind have been ended too. */
+bool command_is_over(const Command *command);
+/* Its exit status, COMMAND_TIMED_OUT, or COMMAND_SIGNALLED plus the signal. */
+int command_status(const Command *command);
+
+/* Why LD_PRELOAD cannot reach the program that `name` runs ("is linked statically", "is setuid", ...), or
+ * NULL. A script is judged by its interpreter; `*program` gets the path that was judged, to be freed. */
+const char *command_unreachable(const char *name, char **program);
