@@ -236,7 +236,9 @@ void describe_record(const Decoded *decoded, const Meaning *meaning, GString *te
                                                              : "missing");
     } else if (record->kind == FW_KIND_NOTE || record->kind == FW_KIND_SOURCE) {
         g_string_append(text, record->kind == FW_KIND_NOTE ? "Note: " : "Source: ");
-        fw_text_append_printable(text, record->body, record->captured);
+        bool last_line_ends = record->kind == FW_KIND_SOURCE && record->captured > 0 &&
+                              record->body[record->captured - 1] == '\n';
+        fw_text_append_printable(text, record->body, record->captured - last_line_ends);
     } else if (record->kind > FW_KIND_SOURCE) {
         g_string_append_printf(text, "Record of unknown kind %u", record->kind);
     } else if (decoded->type == TYPE_UNKNOWN && record->captured >= 4) {
