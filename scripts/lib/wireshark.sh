@@ -41,8 +41,10 @@ with_plugins() {
     local settings=(HOME=/nonexistent XDG_CONFIG_HOME=/nonexistent "WIRESHARK_PLUGIN_DIR=$build/plugins")
     runtime=$(sanitizer_runtime "$build")
     # The runtime must be the first library loaded, and Wireshark's own leaks are not the plugins' concern.
+    # libwireshark gives editcap and its like the start-up order of tshark. In their own, p11-kit starts the
+    # runtime from inside newlocale(), which spoils a lock, and they hang as they exit.
     if [ -n "$runtime" ]; then
-        settings+=("LD_PRELOAD=$runtime" "ASAN_OPTIONS=${ASAN_OPTIONS:+$ASAN_OPTIONS:}detect_leaks=0")
+        settings+=("LD_PRELOAD=$runtime libwireshark.so" "ASAN_OPTIONS=${ASAN_OPTIONS:+$ASAN_OPTIONS:}detect_leaks=0")
     fi
     as_ordinary_user env "${settings[@]}" "$@"
 }

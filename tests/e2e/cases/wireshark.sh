@@ -14,14 +14,15 @@ ws() {
     tshark_with_plugins "$BUILD" "$@"
 }
 
-# ws_fields 'FIELD...' TSHARK_OPTION...: a line a packet, with | between the fields. A boolean is 1 or 0 in
-# every series.
+# ws_fields 'FIELD...' TSHARK_OPTION...: a line a packet, with | between the fields. In every series a
+# boolean is 1 or 0, and a | in a value has no backslash.
 ws_fields() {
     local field options=()
     for field in $1; do
         options+=(-e "$field")
     done
-    ws -T fields -E 'separator=|' "${options[@]}" "${@:2}" | sed -E 's/(^|[|,])True\b/\11/g; s/(^|[|,])False\b/\10/g'
+    ws -T fields -E 'separator=|' "${options[@]}" "${@:2}" |
+        sed -E 's/\\[|]/|/g; s/(^|[|,])True\b/\11/g; s/(^|[|,])False\b/\10/g'
 }
 
 # ws_has FILE LINE...
