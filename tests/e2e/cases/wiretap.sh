@@ -79,11 +79,12 @@ wt_real_records_equal_those_of_dump() {
     for file in *.txt; do
         wt_saves_as_convert_does "$file"
     done
+    # Wireshark 4.4 doubles each backslash.
     for file in maudio-tail.txt ohci-debug-isight-probe.txt; do
         isight-replay dump --json "$file" |
-            jq -r '"\(.record)|\(.src // "")|\(.dst // "")|\(.request // "")|\(.summary)"' >dumped
+            jq -r '"\(.record)|\(.src // "")|\(.dst // "")|\(.request // "")|\(.summary)"' | tr -s "\\" >dumped
         ws_fields 'frame.number ieee1394.src ieee1394.dst ieee1394.request_in _ws.col.Info' -2 -r "$file" |
-            diff dumped -
+            tr -s "\\" | diff dumped -
     done
 }
 
