@@ -64,12 +64,21 @@ typedef struct {
 
 static void unpack_411(const uint8_t *packed, uint8_t *y, uint8_t *u, uint8_t *v, size_t groups)
 {
+    /* The libyuv of Debian 13 overruns its stack on what is left after the last 32 triples of a row. */
+    size_t whole = groups - groups % 16;
     Triples triples;
-    for (size_t at = 0; at < groups; at += BLOCK_GROUPS) {
-        int count = (int)MIN(groups - at, BLOCK_GROUPS);
+    for (size_t at = 0; at < whole; at += BLOCK_GROUPS) {
+        int count = (int)MIN(whole - at, BLOCK_GROUPS);
         SplitRGBPlane(packed + 6 * at, 0, triples.chroma, 0, triples.even, 0, triples.odd, 0, 2 * count, 1);
         MergeUVPlane(triples.even, 0, triples.odd, 0, y + 4 * at, 0, 2 * count, 1);
         SplitUVPlane(triples.chroma, 0, u + at, 0, v + at, 0, count, 1);
+    }
+    for (size_t at = whole; at < groups; at++) {
+        const uint8_t *group = packed + 6 * at;
+        u[at] = group[0];
+        v[at] = group[3];
+        memcpy(y + 4 * at, group + 1, 2);
+        memcpy(y + 4 * at + 2, group + 4, 2);
     }
 }
 
