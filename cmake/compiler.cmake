@@ -2,6 +2,8 @@
 option(ISIGHT_WERROR "Treat compiler warnings as errors" OFF)
 option(ISIGHT_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 
+option(ISIGHT_FUZZ "Build the fuzz targets with libFuzzer, which needs clang" OFF)
+
 set(CMAKE_C_STANDARD 11)
 set(CMAKE_C_STANDARD_REQUIRED ON)
 set(CMAKE_C_VISIBILITY_PRESET hidden)
@@ -20,4 +22,7 @@ endif()
 if(ISIGHT_SANITIZE)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_link_options(-fsanitize=address,undefined)
+endif()
+if(ISIGHT_FUZZ)
+  add_compile_options(-fsanitize=fuzzer-no-link)
 endif()

@@ -30,6 +30,8 @@ isight_unit_tests(sim sim)
 isight_unit_tests(replay replay)
 isight_unit_tests(system sim replay)
 
+add_subdirectory(fuzz)
+
 # End-to-end tests: one CTest entry a line of the table.
 file(GLOB tables CONFIGURE_DEPENDS e2e/TESTLIST*)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${tables})

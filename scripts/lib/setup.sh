@@ -60,9 +60,9 @@ configure() {
     cmake --preset "$1" --log-level=NOTICE -DCMAKE_RULE_MESSAGES=OFF ${CI:+-DISIGHT_WERROR=ON} >/dev/null
 }
 
-# build PRESET
+# build PRESET [TARGET...]
 build() {
     heading "Building in $(build_folder "$1")/"
     configure "$1" || return
-    cmake --build "$(build_folder "$1")" --parallel "$(processors)" >&2
+    cmake --build "$(build_folder "$1")" --parallel "$(processors)" ${2:+--target "${@:2}"} >&2
 }

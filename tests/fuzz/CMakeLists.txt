@@ -1,0 +1,18 @@
+# One program for each NAME_fuzz.c: a libFuzzer target in the "fuzz" preset, and a seeded test in the others.
+add_library(fuzz_support STATIC fuzz.c model.c)
+target_link_libraries(fuzz_support PUBLIC sim replay)
+if(ISIGHT_FUZZ)
+  target_link_options(fuzz_support INTERFACE -fsanitize=fuzzer)
+else()
+  target_sources(fuzz_support PRIVATE seeded_main.c)
+endif()
+
+add_custom_target(fuzz_targets)
+file(GLOB targets CONFIGURE_DEPENDS *_fuzz.c)
+foreach(source IN LISTS targets)
+  cmake_path(GET source STEM name)
+  add_executable(${name} ${source})
+  set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+  target_link_libraries(${name} PRIVATE fuzz_support)
+  add_dependencies(fuzz_targets ${name})
+endforeach()
