@@ -16,6 +16,6 @@ const char *fuzz_file(const uint8_t *data, size_t size);
 typedef struct Readers Readers;
 
 Readers *readers_new(void);
-/* A FwRecordFunc. NULL stands for a record that was skipped. */
-void readers_take(const FwRecord *record, void *readers);
+/* A FwRecordFunc whose context is the Readers. NULL stands for a record that was skipped. */
+void readers_take(const FwRecord *record, void *context);
 void readers_finish(Readers *readers);

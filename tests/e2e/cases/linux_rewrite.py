@@ -1,4 +1,4 @@
-"""Rewrites a big-endian capture with CRCs as nosy-dump or dumpiso would have logged it: FORMAT IN OUT."""
+"""Rewrites a pcap capture with CRCs as nosy-dump or dumpiso would have logged it: FORMAT IN OUT."""
 
 import struct
 import sys
@@ -6,12 +6,13 @@ import sys
 PACKET, PHY, RESET = range(3)
 form, source, target = sys.argv[1:]
 capture = open(source, "rb").read()
+order = ">" if capture[0] == 0xA1 else "<"
 with open(target, "wb") as out:
     if form != "nosy":
         out.write(f"1394 isodump {form}\0".encode() + b"\xff" * 8 + bytes(8))
     at = 24
     while at < len(capture):
-        _, ns, size, _ = struct.unpack_from(">4I", capture, at)
+        _, ns, size, _ = struct.unpack_from(order + "4I", capture, at)
         record = capture[at + 32:at + 16 + size]
         at += 16 + size
         kind, ack, body = record[2], record[4], record[12:]
