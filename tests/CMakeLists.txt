@@ -32,6 +32,7 @@ isight_unit_tests(system sim replay)
 add_subdirectory(clients)
 
 add_subdirectory(fuzz)
+isight_unit_tests(libisight isight)
 
 # End-to-end tests: one CTest entry a line of the table.
 file(GLOB tables CONFIGURE_DEPENDS e2e/TESTLIST*)

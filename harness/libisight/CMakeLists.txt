@@ -12,3 +12,10 @@ set_target_properties(isight PROPERTIES
                       PUBLIC_HEADER include/isight.h LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 
 include(${PROJECT_SOURCE_DIR}/cmake/libisight-package.cmake)
+
+# Here too, so that the example meets the same warnings and lint as the product.
+pkg_check_modules(CUNIT QUIET cunit)
+if(BUILD_TESTING AND CUNIT_FOUND)
+  set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+  add_subdirectory(${PROJECT_SOURCE_DIR}/examples/unit-test example)
+endif()

@@ -6,6 +6,8 @@
 
 #include <string.h>
 
+#define BOM "\xef\xbb\xbf"
+
 static const uint8_t *take_picture(void *context, uint64_t index, PictureFormat format)
 {
     IsightBus *bus = context;
@@ -69,13 +71,15 @@ static IsightStatus check_options(IsightBus *bus)
     return ISIGHT_OK;
 }
 
-/* The file's text, or else a copy of `text`. `name` is for messages. */
+/* The file's text, or else `text` with the same plain line ends. `name` is for messages. */
 static char *load_text(const char *name, const char *path, const char *text, GError **error)
 {
     if (path)
         return sim_text_load(path, error);
-    if (strlen(text) <= SIM_TEXT_MAX_BYTES && g_utf8_validate(text, -1, NULL))
-        return g_strdup(text);
+    if (strlen(text) <= SIM_TEXT_MAX_BYTES && g_utf8_validate(text, -1, NULL)) {
+        g_auto(GStrv) lines = g_strsplit(g_str_has_prefix(text, BOM) ? text + strlen(BOM) : text, "\r\n", -1);
+        return g_strdelimit(g_strjoinv("\n", lines), "\r", '\n');
+    }
     fw_fail(error, "%s: this is not UTF-8 text of at most %d bytes", name, SIM_TEXT_MAX_BYTES);
     return NULL;
 }
@@ -125,6 +129,7 @@ static IsightStatus build(IsightBus *bus, const IsightOptions *options)
                                scenario ? scenario->hosts->len : 0);
     host_attach(bus);
     verdict_start(bus);
+    host_power_up(bus);
     if (scenario)
         bus->runner = sim_runner_new(scenario, bus->world, (SimObserver){scenario_said, scenario_ended, bus});
     return ISIGHT_OK;

@@ -136,6 +136,19 @@ void host_attach(IsightBus *bus)
                   fw_field(FW_ROM_CRC_LENGTH, BUS_INFO_QUADLETS);
 }
 
+/* The rules on allocation stay silent until self-IDs have named the resource manager and a local transaction
+ * has shown that its own locks would be recorded. Without these two, a driver that takes nothing would pass.
+ */
+void host_power_up(IsightBus *bus)
+{
+    sim_node_reset_bus(bus->node);
+    call_run(bus, FW_TICKS_PER_MS / 2);
+    SimRequest request = sim_request(bus->node, FW_TCODE_READ_QUADLET,
+                                     fw_address(sim_node_id(bus->node), FW_CSR_BASE + FW_CSR_ROM));
+    sim_node_request(bus->node, &request, NULL, NULL);
+    call_run(bus, FW_TICKS_PER_MS);
+}
+
 IsightStatus isight_set_callbacks(IsightBus *bus, const IsightCallbacks *callbacks)
 {
     CALL_ENTER(bus, CALL_WHEN_FINISHED);

@@ -76,6 +76,7 @@ bool call_run(IsightBus *bus, FwTicks until);
 
 /* host.c */
 void host_attach(IsightBus *bus);
+void host_power_up(IsightBus *bus);
 uint32_t host_megabits(uint8_t speed);
 
 /* world.c */

@@ -22,8 +22,6 @@ void verdict_start(IsightBus *bus)
 {
     bus->analysis = analysis_new(NULL, NULL);
     sim_bus_record_to(bus->world->bus, take_record, bus, SIM_CYCLE_STARTS_STREAMING);
-    /* A record at time 0 shows that nothing came before, so the rules know the state from the start. */
-    sim_bus_note(bus->world->bus, "start");
 }
 
 void verdict_spoil(IsightBus *bus, IsightStatus status, const char *text)

@@ -29,14 +29,6 @@ static SimCamera *settled_camera(IsightBus *bus)
     return bus->world->cameras[0];
 }
 
-/* At time 0 the bus would take a moved cable for how it was built, and tell nobody. */
-static SimCamera *camera_to_move(IsightBus *bus)
-{
-    if (sim_bus_now(bus->world->bus) == 0)
-        call_run(bus, 1);
-    return settled_camera(bus);
-}
-
 IsightStatus isight_set_iris(IsightBus *bus, int open)
 {
     CALL_ENTER(bus, CALL_PLAIN);
@@ -60,14 +52,14 @@ IsightStatus isight_reset(IsightBus *bus, int order)
 IsightStatus isight_unplug(IsightBus *bus)
 {
     CALL_ENTER(bus, CALL_PLAIN);
-    sim_camera_unplug(camera_to_move(bus));
+    sim_camera_unplug(settled_camera(bus));
     return wait_for_reset(bus);
 }
 
 IsightStatus isight_plug(IsightBus *bus)
 {
     CALL_ENTER(bus, CALL_PLAIN);
-    sim_camera_plug(camera_to_move(bus), sim_bus_profile(bus->world->bus)->link.boot_ms * FW_TICKS_PER_MS);
+    sim_camera_plug(settled_camera(bus), sim_bus_profile(bus->world->bus)->link.boot_ms * FW_TICKS_PER_MS);
     return wait_for_reset(bus);
 }
 

@@ -68,7 +68,7 @@ typedef struct {
     size_t size;
     const char *capture_path; /* a pcap of the whole run, put in place when it finishes */
     const char *profile_path, *profile_text;
-    const char *scenario_path, *scenario_text; /* plays from time 0, with its hosts beside yours */
+    const char *scenario_path, *scenario_text; /* plays from the start, with its hosts beside yours */
     const char *video_path;                    /* Y4M or PNG, looped */
     const char *audio_path;                    /* WAV or another sound file, looped */
     /* Draws the next frame. */
@@ -80,7 +80,8 @@ typedef struct {
     void *context;
 } IsightOptions;
 
-/* `options` may be NULL. On failure `*bus` is NULL and `message`, which may be NULL, says why. */
+/* The bus has had one reset, and its time is 1 ms. `options` may be NULL. On failure `*bus` is NULL and
+ * `message`, which may be NULL, says why. */
 IsightStatus isight_new(const IsightOptions *options, IsightBus **bus, char *message, size_t message_size);
 /* Finishes the run if you have not, with no callback, and frees the bus. It fails only within a callback, and
  * then does nothing. NULL is fine. */
