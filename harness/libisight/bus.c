@@ -84,41 +84,41 @@ static char *load_text(const char *name, const char *path, const char *text, GEr
     return NULL;
 }
 
-static bool load_inputs(IsightBus *bus, SimProfile *profile, GError **error)
+static void load_inputs(IsightBus *bus, SimProfile *profile, GError **error)
 {
     const IsightOptions *options = &bus->options;
     if (options->profile_path || options->profile_text) {
         const char *name = options->profile_path ? options->profile_path : "profile_text";
         g_autofree char *text = load_text(name, options->profile_path, options->profile_text, error);
         if (!text || !sim_profile_parse(profile, name, text, error))
-            return false;
+            return;
     }
     if (options->scenario_path || options->scenario_text) {
         const char *name = options->scenario_path ? options->scenario_path : "scenario_text";
         g_autofree char *text = load_text(name, options->scenario_path, options->scenario_text, error);
         bus->scenario = text ? sim_scenario_parse(name, text, error) : NULL;
         if (!bus->scenario)
-            return false;
+            return;
     }
     bus->inputs = sim_inputs_open(options->video_path, options->audio_path, error);
     bus->pixels = options->picture ? g_malloc(FW_MAX_FRAME_BYTES) : NULL;
     bus->media = (SimMedia){.picture = options->video_path || options->picture ? take_picture : NULL,
                             .sound = options->audio_path || options->sound ? take_sound : NULL,
                             .context = bus};
-    return bus->inputs != NULL;
 }
 
 static IsightStatus build(IsightBus *bus, const IsightOptions *options)
 {
     IsightStatus status =
-        options ? call_take_struct(bus, "IsightOptions", options, &bus->options, sizeof *options) : ISIGHT_OK;
+        options ? CALL_TAKE_STRUCT(bus, IsightOptions, context, options, &bus->options) : ISIGHT_OK;
     if (!status)
         status = check_options(bus);
     if (status)
         return status;
     g_autoptr(GError) error = NULL;
     SimProfile profile = sim_profile_default();
-    if (!load_inputs(bus, &profile, &error))
+    load_inputs(bus, &profile, &error);
+    if (error)
         return call_fail(bus, ISIGHT_ERROR_INPUT, "%s", error->message);
     bus->writer = bus->options.capture_path ? fw_capture_writer_new(bus->options.capture_path, &error) : NULL;
     if (error)

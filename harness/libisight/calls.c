@@ -54,17 +54,19 @@ IsightStatus call_admit(IsightBus *bus, unsigned allowed, const char *function)
     return ISIGHT_OK;
 }
 
-IsightStatus call_take_struct(IsightBus *bus, const char *type, const void *given, void *ours, size_t size)
+IsightStatus call_take_struct(IsightBus *bus, const char *type, const void *given, void *ours, size_t least,
+                              size_t size)
 {
     size_t given_size = *(const size_t *)given;
-    if (given_size < size || given_size > MAX_STRUCT_SIZE)
+    if (given_size < least || given_size > MAX_STRUCT_SIZE)
         return call_fail(bus, ISIGHT_ERROR_ARGUMENT, "%s.size is %zu; set it to sizeof(%s)", type, given_size,
                          type);
     for (size_t i = size; i < given_size; i++)
         if (((const uint8_t *)given)[i])
             return call_fail(bus, ISIGHT_ERROR_ARGUMENT,
                              "%s has a member set that libisight " ISIGHT_VERSION " does not know", type);
-    memcpy(ours, given, size);
+    memset(ours, 0, size);
+    memcpy(ours, given, MIN(given_size, size));
     return ISIGHT_OK;
 }
 

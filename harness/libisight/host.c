@@ -153,7 +153,7 @@ IsightStatus isight_set_callbacks(IsightBus *bus, const IsightCallbacks *callbac
 {
     CALL_ENTER(bus, CALL_WHEN_FINISHED);
     if (callbacks)
-        return call_take_struct(bus, "IsightCallbacks", callbacks, &bus->callbacks, sizeof *callbacks);
+        return CALL_TAKE_STRUCT(bus, IsightCallbacks, context, callbacks, &bus->callbacks);
     bus->callbacks = (IsightCallbacks){0};
     return ISIGHT_OK;
 }

@@ -69,8 +69,12 @@ enum { CALL_PLAIN = 0, CALL_IN_CALLBACK = 1, CALL_WHEN_FINISHED = 2 };
             return refusal;                                        \
     } while (0)
 IsightStatus call_admit(IsightBus *bus, unsigned allowed, const char *function);
-/* Copies a struct that starts with its size, from a user who may have a later header. */
-IsightStatus call_take_struct(IsightBus *bus, const char *type, const void *given, void *ours, size_t size);
+/* Copies a struct that starts with its size, from a user whose header may be earlier or later than ours.
+ * `last` is the last member of its first release, and stays so when the struct grows. */
+#define CALL_TAKE_STRUCT(bus, Type, last, given, ours) \
+    call_take_struct(bus, #Type, given, ours, offsetof(Type, last) + sizeof((ours)->last), sizeof(Type))
+IsightStatus call_take_struct(IsightBus *bus, const char *type, const void *given, void *ours, size_t least,
+                              size_t size);
 /* sim_bus_run(), with callbacks held to their rules. */
 bool call_run(IsightBus *bus, FwTicks until);
 

@@ -80,7 +80,7 @@ IsightStatus isight_send(IsightBus *bus, const IsightRequest *request, IsightDon
     if (!request)
         return call_fail(bus, ISIGHT_ERROR_ARGUMENT, "the request is NULL");
     IsightRequest ours;
-    IsightStatus status = call_take_struct(bus, "IsightRequest", request, &ours, sizeof ours);
+    IsightStatus status = CALL_TAKE_STRUCT(bus, IsightRequest, data, request, &ours);
     if (status)
         return status;
     const char *flaw = flaw_of(&ours);
