@@ -148,7 +148,8 @@ static void send_chunk(Script *script, bool odd)
     if (odd) {
         header.signature ^= byte(script);
         header.total += quadlet(script);
-        packet.data_length = (uint16_t)MAX(packet.data_length + (int8_t)byte(script), 0);
+        int length = packet.data_length + (int8_t)byte(script);
+        packet.data_length = (uint16_t)MAX(length, 0);
     }
     script->total = header.total + count;
     fw_chunk_encode_header(header, script->data);
