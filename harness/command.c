@@ -109,10 +109,12 @@ static void ask_to_end(Command *command, int signal)
         kill(command->pid, signal);
 }
 
-void command_stop(Command *command)
+bool command_stop(Command *command)
 {
-    if (!command->asked_to_end)
-        ask_to_end(command, SIGTERM);
+    if (command->asked_to_end || !command->pid)
+        return false;
+    ask_to_end(command, SIGTERM);
+    return true;
 }
 
 static gboolean take_signal(int fd, GIOCondition condition G_GNUC_UNUSED, void *context)
@@ -151,6 +153,9 @@ static G_NORETURN void become_command(const Command *command, const CommandOptio
     /* If we are killed outright, it must not run on with no bus. */
     prctl(PR_SET_PDEATHSIG, SIGKILL);
     (void)signal(SIGPIPE, SIG_DFL);
+    (void)signal(SIGXFSZ, SIG_DFL);
+    if (options->output_to_stderr)
+        dup2(STDERR_FILENO, STDOUT_FILENO);
     sigprocmask(SIG_SETMASK, &command->old_mask, NULL);
     for (const int *fd = options->keep_fds; fd && *fd >= 0; fd++)
         fcntl(*fd, F_SETFD, 0);

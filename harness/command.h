@@ -17,6 +17,7 @@ typedef struct {
     int64_t timeout_us; /* of real time; 0 for none */
     const int
         *keep_fds; /* left open in the child, beside those that we inherited; ends with -1. May be NULL */
+    bool output_to_stderr; /* our standard output is not for it */
     /* A line for the user. */
     void (*say)(const char *message);
 } CommandOptions;
@@ -28,8 +29,8 @@ Command *command_start(const CommandOptions *options, int *status, GError **erro
 void command_free(Command *command);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Command, command_free)
 
-/* Ends it as a signal would: SIGTERM, and SIGKILL 3 s later. */
-void command_stop(Command *command);
+/* Ends it as a signal would: SIGTERM, and SIGKILL 3 s later. False if it is ending already. */
+bool command_stop(Command *command);
 /* Whether it has exited, and the processes that it left behind have been ended too. */
 bool command_is_over(const Command *command);
 /* Its exit status, COMMAND_TIMED_OUT, or COMMAND_SIGNALLED plus the signal. */

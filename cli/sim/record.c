@@ -140,30 +140,19 @@ static int run(int argc, char **argv)
     g_auto(Options) options = {0};
     /* clang-format off */
     const GOptionEntry entries[] = {
-        {"output", 'o', 0, G_OPTION_ARG_FILENAME, &options.stage.output,
-         "The capture to write; - is standard output", "FILE"},
         {"mode", 0, 0, G_OPTION_ARG_STRING, &options.mode, "1, 2, 3, 8, 9, A, B, C or D (default D)", "MODE"},
         {"fps", 0, 0, G_OPTION_ARG_STRING, &options.fps, "3.75, 7.5, 15 or 30 (default 30)", "RATE"},
         {"duration", 0, 0, G_OPTION_ARG_STRING, &options.duration, "How long the streams run (default 2s)", "TIME"},
         {"no-video", 0, 0, G_OPTION_ARG_NONE, &options.no_video, "Leave the video off", NULL},
         {"no-audio", 0, 0, G_OPTION_ARG_NONE, &options.no_audio, "Leave the audio off", NULL},
-        {"video-in", 0, 0, G_OPTION_ARG_FILENAME, &options.stage.video_in,
-         "A Y4M or PNG file for the camera to see, looped", "FILE"},
-        {"audio-in", 0, 0, G_OPTION_ARG_FILENAME, &options.stage.audio_in,
-         "A sound file for the camera to hear, looped", "FILE"},
-        {"from", 0, 0, G_OPTION_ARG_FILENAME, &options.stage.from,
-         "A trace whose picture, sound and losses the camera plays, looped", "TRACE"},
         {"host-from", 0, 0, G_OPTION_ARG_FILENAME, &options.host_from,
          "Replay the host's side of this trace against the model", "TRACE"},
-        {"profile", 0, 0, G_OPTION_ARG_FILENAME, &options.stage.profile,
-         "Values that replace the model's assumptions", "FILE"},
-        {"cycle-starts", 0, 0, G_OPTION_ARG_STRING, &options.stage.cycle_starts,
-         "Record all, none, or those while streaming (default)", "all|streaming|none"},
         {"realtime", 0, 0, G_OPTION_ARG_NONE, &options.realtime, "Run at the pace of a real bus", NULL},
         {0},
     };
     /* clang-format on */
-    if (!cli_parse(&record_command, entries, 0, 1, &argc, &argv))
+    g_autofree GOptionEntry *all = stage_option_entries(&options.stage, entries, NULL);
+    if (!cli_parse(&record_command, all, 0, 1, &argc, &argv))
         return CLI_FAILED;
     if (!options.stage.output)
         return cli_usage_error("say where the capture goes: -o FILE, or -o - for standard output");

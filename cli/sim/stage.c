@@ -19,6 +19,33 @@ void stage_options_clear(StageOptions *options)
     g_free(options->cycle_starts);
 }
 
+GOptionEntry *stage_option_entries(StageOptions *options, const GOptionEntry *own, const GOptionEntry *more)
+{
+    /* clang-format off */
+    const GOptionEntry shared[] = {
+        {"output", 'o', 0, G_OPTION_ARG_FILENAME, &options->output,
+         "The capture to write; - is standard output", "FILE"},
+        {"video-in", 0, 0, G_OPTION_ARG_FILENAME, &options->video_in,
+         "A Y4M or PNG file for the camera to see, looped", "FILE"},
+        {"audio-in", 0, 0, G_OPTION_ARG_FILENAME, &options->audio_in,
+         "A sound file for the camera to hear, looped", "FILE"},
+        {"from", 0, 0, G_OPTION_ARG_FILENAME, &options->from,
+         "A trace whose picture, sound and losses the camera plays, looped", "TRACE"},
+        {"profile", 0, 0, G_OPTION_ARG_FILENAME, &options->profile,
+         "Values that replace the model's assumptions", "FILE"},
+        {"cycle-starts", 0, 0, G_OPTION_ARG_STRING, &options->cycle_starts,
+         "Record all, none, or those while streaming (default)", "all|streaming|none"},
+        {0},
+    };
+    /* clang-format on */
+    const GOptionEntry *tables[] = {shared, own, more};
+    GArray *all = g_array_new(true, true, sizeof(GOptionEntry));
+    for (size_t i = 0; i < G_N_ELEMENTS(tables); i++)
+        for (const GOptionEntry *entry = tables[i]; entry && entry->long_name; entry++)
+            g_array_append_vals(all, entry, 1);
+    return (GOptionEntry *)(void *)g_array_free(all, false);
+}
+
 bool stage_load_profile(const char *path, SimProfile *profile, GError **error)
 {
     *profile = sim_profile_default();
@@ -56,8 +83,17 @@ static bool check_paths(const StageOptions *options, const char *script, GError 
 static void write_record(const FwRecord *record, void *context)
 {
     Stage *stage = context;
-    if (!fw_capture_write(stage->writer, record))
+    if (stage->writer && !fw_capture_write(stage->writer, record))
         stage->write_failed = true;
+    if (stage->tap)
+        stage->tap(record, stage->tap_context);
+}
+
+void stage_tap(Stage *stage, FwRecordFunc tap, void *context)
+{
+    stage->tap = tap;
+    stage->tap_context = context;
+    sim_bus_record_to(stage->world->bus, write_record, stage, stage->cycle_starts);
 }
 
 static bool open_playback(Stage *stage, const StageOptions *options, GError **error)
@@ -86,6 +122,7 @@ Stage *stage_new(const StageOptions *options, const char *script, unsigned camer
     const SimMedia *media =
         stage->playback ? playback_media(stage->playback) : sim_inputs_media(stage->inputs);
     stage->world = sim_world_new(&profile, media, cameras, hosts);
+    stage->cycle_starts = cycle_starts;
     if (options->output) {
         cli_catch_interrupts();
         stage->writer = fw_capture_writer_new(options->output, error);

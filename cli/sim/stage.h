@@ -16,11 +16,17 @@ typedef struct {
 void stage_options_clear(StageOptions *options);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(StageOptions, stage_options_clear)
 
+/* The table of these options, followed by two others, of which the second may be NULL. Free it. */
+GOptionEntry *stage_option_entries(StageOptions *options, const GOptionEntry *own, const GOptionEntry *more);
+
 typedef struct {
     SimWorld *world;
     SimInputs *inputs;
     Playback *playback; /* NULL without --from */
     FwCaptureWriter *writer;
+    SimCycleStarts cycle_starts;
+    FwRecordFunc tap;
+    void *tap_context;
     bool finished, went_wrong, write_failed;
 } Stage;
 
@@ -33,6 +39,8 @@ Stage *stage_new(const StageOptions *options, const char *script, unsigned camer
 void stage_free(Stage *stage);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Stage, stage_free)
 
+/* Gives `tap` each record of the capture, even if none is written. */
+void stage_tap(Stage *stage, FwRecordFunc tap, void *context);
 /* Prints its messages, and ends stage_run() when it is told of the finish. */
 SimObserver stage_observer(Stage *stage);
 /* Runs the bus until the finish, a failed write or, if `interruptible`, a signal. `length_ticks` is a guess

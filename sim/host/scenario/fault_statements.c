@@ -135,7 +135,7 @@ static bool parse_option(Line *line, SimStep *step, Option option)
     SimRef ignored;
     switch (option) {
     case FROM:
-        step->target = line_node(line, "node", LINE_CAMERA | LINE_HOST);
+        step->target = line_node(line, "node", LINE_NODE);
         return false;
     case AT:
         if (!(fault->packets & SIM_ASYNC_PACKETS))

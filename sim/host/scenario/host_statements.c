@@ -39,7 +39,7 @@ static void parse_request_options(Line *line, SimStep *step, const FwName *optio
     while (line_has_argument(line)) {
         Option option = line_choice(line, "option", options);
         if (option == ON)
-            step->target = line_node(line, "node", LINE_CAMERA | LINE_HOST | LINE_IRM_OR_ID);
+            step->target = line_node(line, "node", LINE_NODE | LINE_IRM_OR_ID);
         else if (option == SPEED)
             request->speed = line_speed(line);
         else if (option == TLABEL)

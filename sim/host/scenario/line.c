@@ -208,6 +208,8 @@ SimRef scenario_find(const SimScenario *scenario, const char *name)
         return (SimRef){SIM_REF_CAMERA, index};
     if (g_ptr_array_find_with_equal_func(scenario->hosts, name, g_str_equal, &index))
         return (SimRef){SIM_REF_HOST, index};
+    if (scenario->has_driver && g_str_equal(name, SIM_SCENARIO_DRIVER))
+        return (SimRef){SIM_REF_DRIVER, 0};
     return (SimRef){SIM_REF_NONE, 0};
 }
 
@@ -228,6 +230,8 @@ SimRef line_node(Line *line, const char *what, unsigned kinds)
         choices[count++] = line->scenario->cameras->pdata[i];
     for (guint i = 0; (kinds & LINE_HOST) && i < line->scenario->hosts->len; i++)
         choices[count++] = line->scenario->hosts->pdata[i];
+    if ((kinds & LINE_DRIVER) && line->scenario->has_driver)
+        choices[count++] = SIM_SCENARIO_DRIVER;
     if (kinds & LINE_IRM_OR_ID)
         choices[count++] = "irm";
     if (count == 0)

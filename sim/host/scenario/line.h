@@ -39,7 +39,13 @@ uint64_t line_address(Line *line, SimRef *target);
 /* The name of one of the `kinds`, which has bit n for kind n. */
 SimRef line_node(Line *line, const char *what, unsigned kinds);
 
-enum { LINE_CAMERA = 1 << SIM_REF_CAMERA, LINE_HOST = 1 << SIM_REF_HOST, LINE_IRM_OR_ID = 1 << SIM_REF_IRM };
+enum {
+    LINE_CAMERA = 1 << SIM_REF_CAMERA,
+    LINE_HOST = 1 << SIM_REF_HOST,
+    LINE_IRM_OR_ID = 1 << SIM_REF_IRM,
+    LINE_DRIVER = 1 << SIM_REF_DRIVER,
+    LINE_NODE = LINE_CAMERA | LINE_HOST | LINE_DRIVER,
+};
 
 /* SIM_REF_NONE for a name that was not declared. */
 SimRef scenario_find(const SimScenario *scenario, const char *name);

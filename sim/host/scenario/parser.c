@@ -21,7 +21,7 @@ static const struct {
     {"expect", NOBODY, SIM_DO_EXPECT_IRIS, parse_expect},
     {"fault", NOBODY, SIM_DO_FAULT, parse_fault},
     {"await", NOBODY, SIM_DO_AWAIT, parse_await},
-    {"reset", NOBODY | LINE_CAMERA | LINE_HOST, SIM_DO_RESET, parse_reset},
+    {"reset", NOBODY | LINE_NODE, SIM_DO_RESET, parse_reset},
     {"plug", NOBODY | LINE_CAMERA | LINE_HOST, SIM_DO_PLUG, parse_plug},
     {"unplug", NOBODY | LINE_CAMERA | LINE_HOST, SIM_DO_UNPLUG, NULL},
     {"iris", NOBODY | LINE_CAMERA, SIM_DO_IRIS, parse_iris},
@@ -67,6 +67,8 @@ static void declare(Parser *parser, Line *line, GPtrArray *names, const char *wh
     if (statement_index(name) >= 0 || g_strv_contains(reserved, name) ||
         (names == parser->scenario->hosts && strcmp(name, "camera") == 0))
         line_fail(line, "'%s' is a word of the language; choose another name", name);
+    if (scenario_find(parser->scenario, name).kind == SIM_REF_DRIVER)
+        line_fail(line, "'%s' is the machine of the command, and needs no declaration", name);
     if (scenario_find(parser->scenario, name).kind != SIM_REF_NONE)
         line_fail(line, "'%s' is declared twice", name);
     if (names->len == most)
@@ -190,9 +192,10 @@ static SimScenario *scenario_new(const char *name)
     return scenario;
 }
 
-SimScenario *sim_scenario_parse(const char *name, const char *text, GError **error)
+static SimScenario *parse(const char *name, const char *text, bool has_driver, GError **error)
 {
     g_autoptr(SimScenario) scenario = scenario_new(name);
+    scenario->has_driver = has_driver;
     g_autoptr(GString) mistakes = g_string_new(NULL);
     Parser parser = {.scenario = scenario};
     unsigned count = 0;
@@ -220,10 +223,25 @@ SimScenario *sim_scenario_parse(const char *name, const char *text, GError **err
     return NULL;
 }
 
-SimScenario *sim_scenario_load(const char *path, GError **error)
+SimScenario *sim_scenario_parse(const char *name, const char *text, GError **error)
+{
+    return parse(name, text, false, error);
+}
+
+static SimScenario *load(const char *path, bool has_driver, GError **error)
 {
     g_autofree char *text = sim_text_load(path, error);
-    return text ? sim_scenario_parse(strcmp(path, "-") == 0 ? "standard input" : path, text, error) : NULL;
+    return text ? parse(strcmp(path, "-") == 0 ? "standard input" : path, text, has_driver, error) : NULL;
+}
+
+SimScenario *sim_scenario_load(const char *path, GError **error)
+{
+    return load(path, false, error);
+}
+
+SimScenario *sim_scenario_load_around(const char *path, GError **error)
+{
+    return load(path, true, error);
 }
 
 void sim_scenario_free(SimScenario *scenario)

@@ -17,6 +17,7 @@ typedef struct {
 struct SimRunner {
     const SimScenario *scenario;
     SimWorld *world;
+    SimNode *machine; /* of a real driver, or NULL */
     SimObserver observer;
     FwTicks origin;
     SimTimer start, ended, patience;
@@ -53,6 +54,8 @@ static void expect_result(const SimRunner *runner, const SimStep *step, SimOutco
 
 static SimNode *node_of(const SimRunner *runner, SimRef ref)
 {
+    if (ref.kind == SIM_REF_DRIVER)
+        return runner->machine;
     if (ref.kind == SIM_REF_CAMERA)
         return sim_camera_node(runner->world->cameras[ref.index]);
     return ref.kind == SIM_REF_HOST ? sim_host_node(runner->world->hosts[ref.index]) : NULL;
@@ -215,6 +218,8 @@ static void reset_bus(SimRunner *runner, const SimStep *step)
         order[count] = node_of(runner, step->order[count]);
     SimRef anyone =
         world->host_count ? (SimRef){SIM_REF_HOST, world->host_count - 1} : (SimRef){SIM_REF_CAMERA, 0};
+    if (runner->machine)
+        anyone.kind = SIM_REF_DRIVER;
     sim_node_reset_bus(node_of(runner, step->subject.kind == SIM_REF_NONE ? anyone : step->subject));
     sim_bus_renumber(world->bus, order, count);
 }
@@ -395,6 +400,11 @@ void sim_runner_free(SimRunner *runner)
     g_free(runner);
 }
 
+void sim_runner_set_driver(SimRunner *runner, SimNode *machine)
+{
+    runner->machine = machine;
+}
+
 bool sim_runner_met_end(const SimRunner *runner)
 {
     return runner->met_end;
@@ -410,4 +420,24 @@ void sim_runner_sum_up(const SimRunner *runner)
         else if (runner->progress[i].open && step->expects != SIM_EXPECT_NOTHING)
             mismatch(runner, step, "an outcome before the end", "none");
     }
+}
+
+static bool expects_something(const SimStep *step)
+{
+    return step->expects != SIM_EXPECT_NOTHING || step->action == SIM_DO_AWAIT ||
+           (step->action >= SIM_DO_EXPECT_IRIS && step->action <= SIM_DO_EXPECT_CHANNEL);
+}
+
+void sim_runner_tell_of_rest(const SimRunner *runner)
+{
+    guint count = runner->scenario->steps->len, first = runner->index + (runner->ended.link.data != NULL);
+    if (first >= count || runner->progress[first].step->action == SIM_DO_END)
+        return;
+    bool unproven = false;
+    for (guint i = first; i < count; i++)
+        unproven |= expects_something(runner->progress[i].step);
+    sim_observer_say(&runner->observer, unproven ? SIM_FAILURE : SIM_REMARK,
+                     "%s:%u: the command ended before this line was done%s", runner->scenario->name,
+                     runner->progress[first].step->line,
+                     unproven ? ", so not every expectation was met" : "");
 }

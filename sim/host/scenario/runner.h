@@ -14,7 +14,13 @@ SimRunner *sim_runner_new(const SimScenario *scenario, SimWorld *world, SimObser
 void sim_runner_free(SimRunner *runner);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(SimRunner, sim_runner_free)
 
+/* The node that the scenario calls SIM_SCENARIO_DRIVER. Set it before the bus runs. */
+void sim_runner_set_driver(SimRunner *runner, SimNode *machine);
+
 /* Whether it has finished by an `end` line, and not by running out of lines. */
 bool sim_runner_met_end(const SimRunner *runner);
 /* For when the bus has stopped: tells of each fault that met no packet and each expectation left open. */
 void sim_runner_sum_up(const SimRunner *runner);
+/* For when it is cut short: tells of the first line that did not run, as a failure if any of those left
+ * expects something. */
+void sim_runner_tell_of_rest(const SimRunner *runner);

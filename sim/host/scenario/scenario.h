@@ -9,12 +9,14 @@ enum {
     SIM_SCENARIO_MAX_FAULTS = 256,
     SIM_SCENARIO_MAX_LINE = 4096,
     SIM_SCENARIO_MAX_ERRORS = 20,
-    SIM_SCENARIO_MAX_NAMES = SIM_MAX_CAMERAS + SIM_MAX_HOSTS,
+    SIM_SCENARIO_MAX_NAMES = SIM_MAX_CAMERAS + SIM_MAX_HOSTS + 1,
 };
+
+#define SIM_SCENARIO_DRIVER "driver"
 
 /* A node that a scenario speaks of. */
 typedef struct {
-    enum { SIM_REF_NONE, SIM_REF_CAMERA, SIM_REF_HOST, SIM_REF_IRM, SIM_REF_ID } kind;
+    enum { SIM_REF_NONE, SIM_REF_CAMERA, SIM_REF_HOST, SIM_REF_IRM, SIM_REF_ID, SIM_REF_DRIVER } kind;
     unsigned index; /* among the cameras or the hosts; or the node ID */
 } SimRef;
 
@@ -83,10 +85,13 @@ typedef struct {
     GPtrArray *cameras, *hosts; /* their names; there is always a camera */
     GArray *steps;              /* SimStep */
     FwTicks least_ticks;        /* how long it lasts if no action takes any time */
+    bool has_driver;            /* it plays around a real driver, whose machine is SIM_SCENARIO_DRIVER */
 } SimScenario;
 
 /* The error has one line for each mistake, as NAME:LINE:COLUMN: what is wrong; what to write. */
 SimScenario *sim_scenario_parse(const char *name, const char *text, GError **error);
 SimScenario *sim_scenario_load(const char *path, GError **error);
+/* For a bus that has a real driver too. */
+SimScenario *sim_scenario_load_around(const char *path, GError **error);
 void sim_scenario_free(SimScenario *scenario);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(SimScenario, sim_scenario_free)

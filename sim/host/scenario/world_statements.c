@@ -24,7 +24,7 @@ void parse_note(Line *line, SimStep *step)
 void parse_reset(Line *line, SimStep *step)
 {
     for (size_t count = 0; line_has_argument(line); count++) {
-        SimRef ref = line_node(line, "node", LINE_CAMERA | LINE_HOST);
+        SimRef ref = line_node(line, "node", LINE_NODE);
         for (size_t i = 0; i < count; i++)
             if (step->order[i].kind == ref.kind && step->order[i].index == ref.index)
                 line_fail(line, "'%s' is named twice", line->word);

@@ -1,0 +1,234 @@
+/* Calls on the descriptor of a device. */
+#include "harness/shim/shim.h"
+
+#include <dirent.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/epoll.h>
+#include <sys/ioctl.h>
+#include <sys/mman.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+/* Which descriptors are worth asking for their label, so that other files cost no system call. Those past the
+ * table always are. */
+enum { HINTED_FDS = 65536 };
+enum { PLAIN, DEVICE, EPOLL_SET };
+static _Atomic uint8_t hints[HINTED_FDS];
+
+static uint8_t hint_of(int fd)
+{
+    return fd < 0 ? PLAIN : fd < HINTED_FDS ? hints[fd] : DEVICE;
+}
+
+static int hint(int fd, uint8_t value)
+{
+    if (fd >= 0 && fd < HINTED_FDS && hints[fd] != value)
+        hints[fd] = value;
+    return fd;
+}
+
+static bool read_label(int fd, FileLabel *label)
+{
+    int old_errno = errno;
+    socklen_t size = sizeof *label;
+    const char *folder = shim_folder();
+    bool ours = folder && getsockname(fd, (struct sockaddr *)label, &size) == 0 && size == sizeof *label &&
+                label->family == AF_UNIX && !label->zero &&
+                strncmp(label->run, strrchr(folder, '/') + 1, sizeof label->run) == 0;
+    errno = old_errno;
+    if (ours)
+        hint(fd, DEVICE);
+    return ours;
+}
+
+bool shim_is_device(int fd, FileLabel *label)
+{
+    return hint_of(fd) == DEVICE && read_label(fd, label ? label : &(FileLabel){0});
+}
+
+bool shim_leads_to_device(int fd)
+{
+    return hint_of(fd) == EPOLL_SET || shim_is_device(fd, NULL);
+}
+
+__attribute__((constructor)) static void find_inherited(void)
+{
+    int old_errno = errno;
+    DIR *fds = shim_folder() ? REAL(opendir)("/proc/self/fd") : NULL;
+    for (const struct dirent *entry; fds && (entry = REAL(readdir)(fds));)
+        read_label((int)strtol(entry->d_name, NULL, 10), &(FileLabel){0});
+    if (fds)
+        REAL(closedir)(fds);
+    errno = old_errno;
+}
+
+int shim_open_device(const char *name, int flags)
+{
+    int fd = -1;
+    bool refused = (flags & O_DIRECTORY) || ((flags & O_CREAT) && (flags & O_EXCL));
+    int64_t result = shim_call((Call){.kind = refused ? CALL_NUMBER : CALL_OPEN, .flags = flags}, name,
+                               refused ? NULL : &fd);
+    if (result >= 0 && refused)
+        result = flags & O_DIRECTORY ? -ENOTDIR : -EEXIST;
+    if (result < 0)
+        return shim_result(result);
+    REAL(fcntl)(fd, F_SETFD, flags & O_CLOEXEC ? FD_CLOEXEC : 0);
+    REAL(fcntl)(fd, F_SETFL, flags & O_NONBLOCK);
+    return hint(fd, DEVICE);
+}
+
+static void tell_of_close(bool was_device)
+{
+    if (was_device)
+        shim_call((Call){.kind = CALL_CLOSED}, NULL, NULL);
+}
+
+EXPORT int close(int fd)
+{
+    bool was_device = shim_is_device(fd, NULL);
+    /* A device's hint stays, as a child of vfork shares the table and not the descriptors. */
+    if (!was_device)
+        hint(fd, PLAIN);
+    int result = REAL(close)(fd);
+    tell_of_close(was_device);
+    return result;
+}
+
+static int copied(int fd, int copy)
+{
+    return hint_of(fd) == PLAIN ? copy : hint(copy, hint_of(fd));
+}
+
+EXPORT int dup(int fd)
+{
+    return copied(fd, REAL(dup)(fd));
+}
+
+EXPORT int dup2(int fd, int fd2)
+{
+    return copied(fd, REAL(dup2)(fd, fd2));
+}
+
+EXPORT int dup3(int fd, int fd2, int flags)
+{
+    return copied(fd, REAL(dup3)(fd, fd2, flags));
+}
+
+#define TAKE_POINTER(last)                         \
+    ({                                             \
+        va_list arguments;                         \
+        va_start(arguments, last);                 \
+        void *pointer = va_arg(arguments, void *); \
+        va_end(arguments);                         \
+        pointer;                                   \
+    })
+
+#define DEFINE_FCNTL(name)                                                             \
+    EXPORT int name(int fd, int cmd, ...)                                              \
+    {                                                                                  \
+        int result = REAL(name)(fd, cmd, TAKE_POINTER(cmd));                           \
+        return cmd == F_DUPFD || cmd == F_DUPFD_CLOEXEC ? copied(fd, result) : result; \
+    }
+DEFINE_FCNTL(fcntl)
+DEFINE_FCNTL(fcntl64)
+
+EXPORT int epoll_ctl(int epfd, int op, int fd, struct epoll_event *event)
+{
+    int result = REAL(epoll_ctl)(epfd, op, fd, event);
+    if (result == 0 && op == EPOLL_CTL_ADD && shim_leads_to_device(fd))
+        hint(epfd, EPOLL_SET);
+    return result;
+}
+
+EXPORT int ioctl(int fd, unsigned long request, ...)
+{
+    void *argument = TAKE_POINTER(request);
+    FileLabel label;
+    bool for_any_file = request == FIONBIO || request == FIOCLEX || request == FIONCLEX;
+    if (for_any_file || !shim_is_device(fd, &label)) {
+        int result = REAL(ioctl)(fd, request, argument);
+        /* A descriptor that came over a socket has no hint. */
+        if (result >= 0 || errno != ENOTTY || !read_label(fd, &label))
+            return result;
+    }
+    shim_note_spin();
+    Call call = {
+        .kind = CALL_IOCTL, .file = label.file, .request = (uint32_t)request, .address = (uintptr_t)argument};
+    return shim_result(shim_call(call, NULL, NULL));
+}
+
+/* As the kernel's firewire devices do, it blocks even with O_NONBLOCK. */
+static ssize_t read_event(int fd, void *buffer, size_t size)
+{
+    ssize_t length = recv(fd, buffer, size, MSG_TRUNC | MSG_DONTWAIT);
+    if (length < 0 && errno == EAGAIN) {
+        shim_begin_wait(CALL_NO_DEADLINE, true);
+        do
+            length = recv(fd, buffer, size, MSG_TRUNC);
+        while (length < 0 && errno == EAGAIN && REAL(poll)(&(struct pollfd){fd, POLLIN, 0}, 1, -1) >= 0);
+        shim_end_wait();
+    }
+    if (length == 0 || (length < 0 && errno == ECONNRESET))
+        return shim_result(-ENODEV);
+    return length > 0 && (size_t)length > size ? (ssize_t)size : length;
+}
+
+EXPORT ssize_t read(int fd, void *buf, size_t nbytes)
+{
+    return shim_is_device(fd, NULL) ? read_event(fd, buf, nbytes) : REAL(read)(fd, buf, nbytes);
+}
+
+EXPORT ssize_t __read_chk(int fd, void *buffer, size_t size, size_t room)
+{
+    return size <= room && shim_is_device(fd, NULL) ? read_event(fd, buffer, size)
+                                                    : REAL(__read_chk)(fd, buffer, size, room);
+}
+
+EXPORT ssize_t write(int fd, const void *buf, size_t n)
+{
+    return shim_is_device(fd, NULL) ? shim_result(-EINVAL) : REAL(write)(fd, buf, n);
+}
+
+/* The server must know the address, so that is reserved first. */
+static void *map_device(const FileLabel *label, void *wish, size_t size, int protection, int flags,
+                        off64_t offset)
+{
+    int placing = flags & (MAP_FIXED | MAP_FIXED_NOREPLACE);
+    void *place = REAL(mmap64)(wish, size, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | placing, -1, 0);
+    if (place == MAP_FAILED)
+        return place;
+    int memory = -1;
+    Call call = {.kind = CALL_MMAP,
+                 .file = label->file,
+                 .address = (uintptr_t)place,
+                 .offset = (uint64_t)offset,
+                 .size = size,
+                 .protection = protection,
+                 .flags = flags};
+    void *mapped =
+        shim_result(shim_call(call, NULL, &memory)) < 0
+            ? MAP_FAILED
+            : REAL(mmap64)(place, size, protection, (flags & ~placing) | MAP_FIXED, memory, offset);
+    int cause = errno;
+    if (memory >= 0)
+        REAL(close)(memory);
+    if (mapped == MAP_FAILED)
+        munmap(place, size);
+    errno = cause;
+    return mapped;
+}
+
+#define DEFINE_MMAP(name, Offset)                                                         \
+    EXPORT void *name(void *addr, size_t len, int prot, int flags, int fd, Offset offset) \
+    {                                                                                     \
+        FileLabel label;                                                                  \
+        return !(flags & MAP_ANONYMOUS) && shim_is_device(fd, &label)                     \
+                   ? map_device(&label, addr, len, prot, flags, offset)                   \
+                   : REAL(name)(addr, len, prot, flags, fd, offset);                      \
+    }
+DEFINE_MMAP(mmap, off_t)
+DEFINE_MMAP(mmap64, off64_t)
