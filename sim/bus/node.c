@@ -65,6 +65,11 @@ SimNode *sim_bus_find(const SimBus *bus, uint64_t guid)
     return NULL;
 }
 
+const SimNode *sim_bus_node_at(const SimBus *bus, uint16_t id)
+{
+    return topology_node(bus, id);
+}
+
 uint8_t sim_node_speed_to(const SimNode *node, uint16_t id)
 {
     const SimNode *other = topology_node(node->bus, id);

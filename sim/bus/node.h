@@ -52,6 +52,8 @@ uint16_t sim_node_id(const SimNode *node);
 bool sim_node_is_present(const SimNode *node);
 /* The present node with this GUID, or NULL. */
 SimNode *sim_bus_find(const SimBus *bus, uint64_t guid);
+/* The node that the last reset gave this ID, whether its link is active or not, or NULL. */
+const SimNode *sim_bus_node_at(const SimBus *bus, uint16_t id);
 /* The best speed between a node and the one that has `id`. */
 uint8_t sim_node_speed_to(const SimNode *node, uint16_t id);
 
