@@ -30,6 +30,7 @@ isight_unit_tests(sim sim)
 isight_unit_tests(replay replay)
 isight_unit_tests(system sim replay)
 add_subdirectory(clients)
+add_subdirectory(harness/run)
 
 add_subdirectory(fuzz)
 isight_unit_tests(libisight isight)
