@@ -5,6 +5,8 @@
 #include "harness/run/server.h"
 #include "harness/run/tree.h"
 
+#define CARD_GUID UINT64_C(0x0200000000000100)
+
 /* The computer that the command runs on. */
 typedef struct {
     SimBus *bus;
@@ -73,8 +75,8 @@ static void run_on(Machine *machine, Session *session, char **command, bool virt
                              (PaceDriver){demand, is_idle, cpu_ns, show_time, session_say, machine});
     server_vet_program(machine->server, command[0]);
     g_auto(GStrv) environment = server_environment(machine->server);
-    bool ran = session_run(session, NULL, (CommandOptions){.argv = command, .environment = environment},
-                           machine->pace);
+    bool ran = session_run(session, sim_bus_find(machine->bus, CARD_GUID),
+                           (CommandOptions){.argv = command, .environment = environment}, machine->pace);
     pace_free(machine->pace);
     tree_free(machine->tree);
 
