@@ -104,6 +104,11 @@ void card_free(Card *card)
     g_free(card);
 }
 
+SimNode *card_node(const Card *card)
+{
+    return card->node;
+}
+
 /* From the wish for a reset until the last device has caught up with it. */
 static bool is_resetting(const Card *card)
 {

@@ -2,17 +2,19 @@
 #pragma once
 
 #include "harness/device.h"
-#include "sim/bus/bus.h"
+#include "sim/bus/node.h"
 #include "sim/host/observer.h"
 
 typedef struct Card Card;
 
 /* Joins the bus as its last node and resets it. `observer` is told of what a driver does wrong that the wire
  * cannot show (SIM_FAILURE) and of what is not emulated (SIM_REMARK), each once. Free the card after every
- * open file has been released. */
+ * open file has been released. NULL if the bus is full. */
 Card *card_new(SimBus *bus, Devices *devices, SimObserver observer);
 void card_free(Card *card);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Card, card_free)
+
+SimNode *card_node(const Card *card);
 
 /* Whether every node's ROM has been read and its device added, and the waits after the last reset are over.
  */
