@@ -62,6 +62,17 @@ static void analyse(const FwRecord *record, void *analysis)
     analysis_feed(analysis, record);
 }
 
+/* Done later, it would leave the driver's machine with a device that is about to vanish. */
+static void unplug_absent_cameras(const SimScenario *scenario, const SimWorld *world)
+{
+    for (guint i = 0; i < scenario->steps->len; i++) {
+        const SimStep *step = &g_array_index(scenario->steps, SimStep, i);
+        if (step->time > 0 || step->action != SIM_DO_UNPLUG || step->subject.kind != SIM_REF_CAMERA)
+            return;
+        sim_camera_unplug(world->cameras[step->subject.index]);
+    }
+}
+
 Session *session_new(const SessionOptions *options)
 {
     g_autoptr(GError) error = NULL;
@@ -83,6 +94,8 @@ Session *session_new(const SessionOptions *options)
         cli_fail(error);
         return NULL;
     }
+    if (scenario)
+        unplug_absent_cameras(scenario, session->stage->world);
     cli_catch_interrupts();
     if (options->check || options->strict) {
         session->summary = summary_new();

@@ -54,7 +54,7 @@ char *run_folder_make(GError **error)
 
 void run_folder_remove(const char *folder)
 {
-    static const char *const parts[] = {RUN_SOCKET, RUN_CLOCK, "/" RUN_LIBRARY, RUN_NODES, ""};
+    static const char *const parts[] = {RUN_SOCKET, RUN_CLOCK, ("/" RUN_LIBRARY), RUN_NODES, ""};
     for (size_t i = 0; i < G_N_ELEMENTS(parts); i++) {
         g_autofree char *path = g_strconcat(folder, parts[i], NULL);
         (void)remove(path);

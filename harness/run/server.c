@@ -29,7 +29,7 @@ typedef struct {
     Caller caller;
     guint source;
     ServerWaits waits;
-    bool woken;
+    int64_t woken_us; /* when it was told of its deadline, or 0 */
 } Thread;
 
 static const ServerWaits not_waiting = {CALL_NO_DEADLINE, false};
@@ -72,7 +72,7 @@ static void serve(Thread *thread, const Call *call, const char *text)
     Server *server = thread->server;
     if (call->kind == CALL_WAIT || call->kind == CALL_RESUME) {
         thread->waits = call->kind == CALL_WAIT ? (ServerWaits){call->deadline_ns, call->flags} : not_waiting;
-        thread->woken = false;
+        thread->woken_us = 0;
         return;
     }
     server->options.before_call(server->options.context);
@@ -219,6 +219,9 @@ ServerWaits server_waits(const Server *server)
     ServerWaits all = not_waiting;
     for (guint i = 0; i < server->threads->len; i++) {
         const Thread *thread = server->threads->pdata[i];
+        /* One that does not come back is stopped, or wants a mutex whose holder waits for the bus. */
+        if (thread->woken_us && g_get_monotonic_time() - thread->woken_us > G_USEC_PER_SEC)
+            continue;
         all.deadline_ns = MIN(all.deadline_ns, thread->waits.deadline_ns);
         all.for_device |= thread->waits.for_device;
     }
@@ -232,8 +235,8 @@ void server_set_time(Server *server, int64_t now_ns)
     server->clock->now_ns = now_ns;
     for (guint i = 0; i < server->threads->len; i++) {
         Thread *thread = server->threads->pdata[i];
-        if (thread->waits.deadline_ns <= now_ns && !thread->woken) {
-            thread->woken = true;
+        if (thread->waits.deadline_ns <= now_ns && !thread->woken_us) {
+            thread->woken_us = g_get_monotonic_time();
             caller_answer(&thread->caller, (Answer){.kind = ANSWER_WAKE}, -1);
         }
     }

@@ -31,7 +31,7 @@ const char *shim_folder(void)
     const char *value = *folder ? NULL : getenv(RUN_FOLDER_VARIABLE);
     if (value && *value == '/' && strlen(value) < sizeof folder) {
         (void)snprintf(address.sun_path, sizeof address.sun_path, "%s" RUN_SOCKET, value);
-        memcpy(folder + 1, value + 1, strlen(value));
+        (void)snprintf(folder + 1, sizeof folder - 1, "%s", value + 1);
         atomic_thread_fence(memory_order_release);
         *folder = '/';
     }

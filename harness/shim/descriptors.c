@@ -34,6 +34,7 @@ static int hint(int fd, uint8_t value)
 static bool read_label(int fd, FileLabel *label)
 {
     int old_errno = errno;
+    *label = (FileLabel){0};
     socklen_t size = sizeof *label;
     const char *folder = shim_folder();
     bool ours = folder && getsockname(fd, (struct sockaddr *)label, &size) == 0 && size == sizeof *label &&
@@ -164,6 +165,7 @@ EXPORT int ioctl(int fd, unsigned long request, ...)
 /* As the kernel's firewire devices do, it blocks even with O_NONBLOCK. */
 static ssize_t read_event(int fd, void *buffer, size_t size)
 {
+    int old_errno = errno;
     ssize_t length = recv(fd, buffer, size, MSG_TRUNC | MSG_DONTWAIT);
     if (length < 0 && errno == EAGAIN) {
         shim_begin_wait(CALL_NO_DEADLINE, true);
@@ -174,6 +176,8 @@ static ssize_t read_event(int fd, void *buffer, size_t size)
     }
     if (length == 0 || (length < 0 && errno == ECONNRESET))
         return shim_result(-ENODEV);
+    if (length > 0)
+        errno = old_errno;
     return length > 0 && (size_t)length > size ? (ssize_t)size : length;
 }
 

@@ -57,6 +57,19 @@ run_ends_on_signal() {
     run_left_all_whole
 }
 
+# shellcheck disable=SC2094
+run_ends_on_ctrl_c() {
+    need script
+    run_prepare
+    touch frames
+    {
+        until grep -q '^frame 1 ' frames; do sleep 0.02; done
+        printf '\003'
+    } | exits 130 "${RUN_AS[@]}" SHELL=/bin/sh script -qec \
+        'exec isight-sim run --timeout 1min -o run.pcap -- run-client stream 9999' /dev/null >frames
+    run_left_all_whole
+}
+
 run_ends_on_crash() {
     exits 139 user_run -o run.pcap -- sh -c "$RUN_STRAY; run-client read; ulimit -c 0; kill -SEGV \$\$"
     run_left_all_whole
@@ -75,7 +88,7 @@ run_lists_dev_with_two_more() {
 # The inner run has no camera, and the outer one keeps its own.
 run_nests() {
     echo '0 unplug' >none.scenario
-    user_run -- sh -c 'isight-sim run --virtual-time --scenario none.scenario -- sh -c "sleep 9; echo /dev/fw*" &&
+    user_run -- sh -c 'isight-sim run --virtual-time --scenario none.scenario -- sh -c "echo /dev/fw*" &&
         run-client read' >out
     same "$(cat out)" $'/dev/fw0\nread: ok'
 }

@@ -16,9 +16,16 @@ void require(bool holds, const char *text, const char *file, int line)
 
 int open_camera(void)
 {
-    int fd = open("/dev/fw1", O_RDWR);
-    REQUIRE(fd >= 0);
-    return fd;
+    enum { APPLE = 0x000a27 };
+    for (char path[] = "/dev/fw1";; path[7]++) {
+        int fd = open(path, O_RDWR);
+        uint32_t rom[4] = {0};
+        struct fw_cdev_get_info info = {.version = 4, .rom_length = sizeof rom, .rom = (uintptr_t)rom};
+        REQUIRE(fd >= 0 && ioctl(fd, FW_CDEV_IOC_GET_INFO, &info) == 0);
+        if (rom[3] / 256 == APPLE)
+            return fd;
+        close(fd);
+    }
 }
 
 void send_request(int fd, uint32_t tcode, uint64_t offset, uint32_t value, uint64_t closure)
