@@ -15,7 +15,8 @@
 
 #define IRIS_OFFSET 0x000100000000 /* ours to choose */
 #define FIRST_CLAIM_MS 2000        /* the guide: 1 s after a reset, and 1 s more for a newcomer */
-#define REJOIN_MS 900              /* an owner has 1 s after a reset */
+#define SETTLE_MS 10  /* resets come in bursts, and a request that one cuts off takes 2 s to fail */
+#define REJOIN_MS 900 /* an owner has 1 s after a reset */
 #define PATIENCE_MS 1000
 #define POLL_MS 20
 
@@ -114,7 +115,8 @@ static bool join(Driver *driver)
 {
     Camera *camera = &driver->camera;
     Resources *resources = &driver->resources;
-    while (!driver->owner && now_ms(driver) - driver->reset_ms < FIRST_CLAIM_MS && !driver->interrupted)
+    uint64_t quiet_ms = driver->owner ? SETTLE_MS : FIRST_CLAIM_MS;
+    while (now_ms(driver) - driver->reset_ms < quiet_ms && !driver->interrupted)
         dispatch(driver);
     if (driver->interrupted)
         return true;

@@ -125,7 +125,7 @@ static int obey(dc1394camera_t *camera, char **words)
 int main(int argc, char **argv)
 {
     dc1394_t *library = dc1394_new();
-    dc1394camera_list_t *cameras;
+    dc1394camera_list_t *cameras = NULL;
     setvbuf(stdout, NULL, _IOLBF, 0);
     MUST(library ? dc1394_camera_enumerate(library, &cameras) : DC1394_FAILURE);
     MUST(cameras->num == 1 ? DC1394_SUCCESS : DC1394_NOT_A_CAMERA);
