@@ -117,8 +117,7 @@ static bool is_resetting(const Card *card)
         if (peer->scan || timer_is_running(&peer->timer))
             return true;
     }
-    return card->manager.reset_is_due || card->manager.is_busy || timer_is_running(&card->manager.timer) ||
-           sim_bus_is_resetting(card->bus);
+    return manager_is_at_work(card) || sim_bus_is_resetting(card->bus);
 }
 
 bool card_is_settled(const Card *card)

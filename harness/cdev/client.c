@@ -47,7 +47,7 @@ void client_post(Client *client, const void *head, size_t data_at, const void *d
     memcpy(event, head, data_at);
     if (length > 0)
         memcpy(event + data_at, data, length);
-    if (client->peer->state != PEER_REMOVED)
+    if (client->file && client->peer->state != PEER_REMOVED)
         open_file_post(client->file, event, size);
     sim_bus_stop(client->card->bus);
 }
@@ -186,6 +186,7 @@ static int client_open(void *context, OpenFile *file, int flags G_GNUC_UNUSED, v
 static void client_release(void *state)
 {
     Client *client = state;
+    client->file = NULL;
     g_queue_remove(&client->card->clients, client);
     receiver_close(client);
     for (guint i = 0; i < client->handles->len; i++) {

@@ -62,15 +62,19 @@ static void respond(Card *card, const Inbound *inbound, uint8_t rcode, const uin
     SimSend send = sim_node_response(card->node, &inbound->arrival, rcode);
     send.packet.retry = send.packet.priority = 0;
     send.busy_retries = RESPONSE_RETRIES;
-    if (send.packet.destination != sim_node_id(card->node))
-        send.delay_ticks = RESPONSE_TICKS;
+    send.delay_ticks = RESPONSE_TICKS;
     if (rcode == FW_RCODE_COMPLETE && data && fw_tcode_has_quadlet(send.packet.tcode)) {
         send.packet.quadlet = fw_get32(data);
     } else if (rcode == FW_RCODE_COMPLETE && data && fw_tcode_has_data(send.packet.tcode)) {
         send.packet.data = data;
         send.packet.data_length = (uint16_t)response_length(&inbound->arrival.packet);
     }
-    sim_node_send(card->node, &send);
+    send.packet.source = sim_node_id(card->node);
+    send.packet.data_captured = send.packet.data_length;
+    if (send.packet.destination == send.packet.source && !sim_is_irm_offset(inbound->arrival.packet.offset))
+        transactions_take_response(card, &send.packet);
+    else
+        sim_node_send(card->node, &send);
 }
 
 static void release_inbound(Handle *handle)

@@ -60,7 +60,7 @@ struct Handle {
 struct Client {
     Card *card;
     Peer *peer;
-    OpenFile *file;
+    OpenFile *file; /* NULL while it is being closed */
     uint32_t version;
     bool hears_resets, hears_phy;
     uint64_t reset_closure, phy_closure;
@@ -95,7 +95,7 @@ struct Card {
         uint16_t id;
         uint8_t generation, working_on;
         unsigned tries;
-        bool abdicated, reset_is_due, is_busy, must_repeat;
+        bool abdicated, is_configuring, is_busy, must_repeat;
     } manager;
     struct {
         uint32_t rom[FW_ROM_QUADLETS], next_rom[FW_ROM_QUADLETS];
@@ -165,6 +165,7 @@ void transactions_drop(Card *card);
 /* manager.c */
 void manager_init(Card *card);
 void manager_wake(Card *card);
+bool manager_is_at_work(const Card *card);
 void manager_on_reset(Card *card);
 void manager_ask_reset(Card *card);
 

@@ -45,16 +45,16 @@ static uint8_t best_gap_count(const SimTopology *topology)
 static void configured(void *context, const Reply *reply G_GNUC_UNUSED)
 {
     Card *card = context;
+    card->manager.is_configuring = false;
     sim_node_reset_bus(card->node);
-    card->manager.reset_is_due = timer_is_running(&card->manager.reset_timer);
 }
 
 static void configure_and_reset(Card *card, int root, uint8_t gap_count)
 {
+    card->manager.is_configuring = true;
     uint32_t quadlet = FW_PHY_CONFIG_SET_GAP | fw_field(FW_PHY_CONFIG_GAP_COUNT, gap_count);
     if (root != KEEP_ROOT)
         quadlet |= FW_PHY_CONFIG_SET_ROOT | fw_field(FW_PHY_NODE, (uint32_t)root);
-    card->manager.reset_is_due = true;
     transaction_send_phy(card, card_generation(card), quadlet, configured, card);
 }
 
@@ -69,7 +69,6 @@ static void reset_when_allowed(void *context)
 
 void manager_ask_reset(Card *card)
 {
-    card->manager.reset_is_due = true;
     if (!timer_is_running(&card->manager.reset_timer))
         card_start_timer(&card->manager.reset_timer, RESET_DELAY_TICKS);
 }
@@ -157,6 +156,9 @@ static void bid_answered(void *context, const Reply *reply)
 static void manage(void *context)
 {
     Card *card = context;
+    /* The reset that is coming brings us here again. */
+    if (card->manager.is_configuring || sim_bus_is_resetting(card->bus))
+        return;
     uint8_t generation = card->manager.working_on = card_generation(card);
     bool incumbent = generation == (uint8_t)(card->manager.generation + 1) && !card->manager.abdicated;
     const Peer *irm = peer_at(card, sim_bus_topology(card->bus)->irm);
@@ -180,6 +182,12 @@ void manager_wake(Card *card)
         card->manager.must_repeat = true;
     else if (!timer_is_running(&card->manager.timer))
         card_start_timer(&card->manager.timer, 0);
+}
+
+bool manager_is_at_work(const Card *card)
+{
+    return card->manager.is_busy || card->manager.is_configuring || timer_is_running(&card->manager.timer) ||
+           timer_is_running(&card->manager.reset_timer);
 }
 
 void manager_on_reset(Card *card)

@@ -12,6 +12,7 @@ typedef struct {
     uint8_t tlabel;
     uint32_t rcode; /* for when the timer fires */
     SimTimer timer;
+    SimArrival *loop; /* a request to the card itself that is yet to be served, followed by its data */
     ReplyFunc done;
     void *context;
 } Transaction;
@@ -23,13 +24,8 @@ static void finish(Transaction *transaction, Reply reply)
     g_queue_remove(&transaction->card->transactions, transaction);
     if (transaction->done)
         transaction->done(transaction->context, &reply);
+    g_free(transaction->loop);
     g_free(transaction);
-}
-
-static void expire(void *context)
-{
-    Transaction *transaction = context;
-    finish(transaction, (Reply){.rcode = transaction->rcode});
 }
 
 static void end_after(Transaction *transaction, FwTicks ticks, uint32_t rcode)
@@ -68,6 +64,30 @@ static void acknowledged(void *context, uint8_t ack)
         end_after(transaction, local_split_timeout_ticks(transaction->card), RCODE_CANCELLED);
     else
         end_after(transaction, 0, rcode_of(ack));
+}
+
+static void expire(void *context)
+{
+    Transaction *transaction = context;
+    g_autofree SimArrival *loop = g_steal_pointer(&transaction->loop);
+    if (loop) {
+        acknowledged(transaction, FW_ACK_PENDING);
+        inbound_receive(transaction->card, loop);
+    } else {
+        finish(transaction, (Reply){.rcode = transaction->rcode});
+    }
+}
+
+/* The kernel serves these in memory, and no controller or capture sees them. */
+static void loop_back(Transaction *transaction, FwPacket packet)
+{
+    packet.source = packet.destination;
+    packet.data_captured = fw_tcode_has_data(packet.tcode) ? packet.data_length : 0;
+    SimArrival *loop = transaction->loop = g_malloc(sizeof *loop + packet.data_captured);
+    if (packet.data_captured > 0)
+        packet.data = memcpy(loop + 1, packet.data, packet.data_captured);
+    *loop = (SimArrival){.packet = packet};
+    card_start_timer(&transaction->timer, 0);
 }
 
 static Transaction *with_tlabel(const Card *card, uint8_t tlabel)
@@ -109,6 +129,8 @@ void transaction_send(Card *card, Route route, FwPacket packet, ReplyFunc done, 
         end_after(transaction, 0, RCODE_SEND_ERROR);
     else if (route.generation != card_generation(card))
         end_after(transaction, 0, RCODE_GENERATION);
+    else if (route.id == sim_node_id(card->node) && !sim_is_irm_offset(packet.offset))
+        loop_back(transaction, packet);
     else
         sim_node_send(card->node, &(SimSend){.packet = packet,
                                              .speed = route.speed,
@@ -181,6 +203,6 @@ void transactions_drop(Card *card)
 {
     for (Transaction *transaction; (transaction = g_queue_peek_head(&card->transactions));) {
         transaction->done = NULL;
-        expire(transaction);
+        finish(transaction, (Reply){0});
     }
 }
