@@ -5,8 +5,6 @@
 #include "harness/run/server.h"
 #include "harness/run/tree.h"
 
-#define CARD_GUID UINT64_C(0x0200000000000100)
-
 /* The computer that the command runs on. */
 typedef struct {
     SimBus *bus;
@@ -75,7 +73,7 @@ static void run_on(Machine *machine, Session *session, char **command, bool virt
                              (PaceDriver){demand, is_idle, cpu_ns, show_time, session_say, machine});
     server_vet_program(machine->server, command[0]);
     g_auto(GStrv) environment = server_environment(machine->server);
-    bool ran = session_run(session, sim_bus_find(machine->bus, CARD_GUID),
+    bool ran = session_run(session, card_node(machine->card),
                            (CommandOptions){.argv = command, .environment = environment}, machine->pace);
     pace_free(machine->pace);
     tree_free(machine->tree);
