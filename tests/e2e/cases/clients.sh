@@ -160,14 +160,15 @@ cl_killed_client_leaves_the_camera_streaming() {
     cl_findings host:irm.channel-not-allocated
 }
 
-# The kernel takes the resources again, and libdc1394 repeats its stale request. The reset falls between frames.
+# The kernel takes the resources again, and libdc1394 repeats its stale request. The reset falls between frames,
+# and the kernel adds one to set the gap count.
 cl_reset_reaches_libdc1394() {
     cl_media 320 240 422 12
     cl_world '0 await frame after 2' '+32800us reset'
     cl_client --scenario world.scenario --video-in in.y4m -- start frames 12 stop
     cmp frames.yuv sent.yuv
     same "$(cl_story 'ISO_EN 0x[08]|^reset|(allocate|release) [0-9]+')" \
-        'ISO_EN 0x8;reset;allocate 652;ISO_EN 0x0;release 652'
+        'ISO_EN 0x8;reset;reset;allocate 652;ISO_EN 0x0;release 652'
     cl_findings ''
 }
 
@@ -182,22 +183,26 @@ cl_unplug_reaches_libdc1394() {
 # libdc1394 does not know the iris, and waits for ever, though the iris opens again.
 cl_iris_stalls_libdc1394() {
     cl_media 320 240 422 3
-    cl_world '0 await frame after 3' '+5ms iris close' '+100ms iris open'
-    exits 124 cl_client --scenario world.scenario --video-in in.y4m --timeout 4s -- start frames 100 stop
+    cl_world '0 await frame after 3' '+5ms iris close' '+100ms iris open' '+10s end'
+    cl_client --scenario world.scenario --video-in in.y4m -- start frames 100 stop
     cmp frames.yuv sent.yuv
+    cl_findings ''
 }
 
 # The same client, once under faults and once fed from that run's capture, saves the same damaged pictures.
+# Frame 2 is filled up from frame 3, whose rest is then skipped.
 cl_from_repeats_a_bug_report() {
     cl_media 320 240 422 12
     cl_world '0 fault video drop after 600 times 3' '+0 fault frame drop after 6'
     cl_client --scenario world.scenario --video-in in.y4m -- start frames 8 stop
+    cl_findings camera:video.short-frame
     mv run.pcap report.pcap
     mv frames.yuv report.yuv
     cl_client --from report.pcap -- start frames 8 stop
     cmp frames.yuv report.yuv
     cmp -n $((600 * 640)) frames.yuv sent.yuv
     cmp -n 640 -i $((600 * 640)):$((603 * 640)) frames.yuv sent.yuv
+    cmp -n 153600 -i $((3 * 153600)):$((4 * 153600)) frames.yuv sent.yuv
 }
 
 # The load runs for as long as the runs do, and at most 60 s.

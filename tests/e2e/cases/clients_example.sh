@@ -27,10 +27,11 @@ ex_captures_both_streams() {
 }
 
 # The reset falls in the idle cycles after a frame, and gives the camera another node ID.
+# The second is the kernel's, to set the gap count.
 ex_follows_a_reset() {
     cl_world 'host mac' '0 await frame after 3' '+32900us reset mac camera'
     ex_run 45 --scenario world.scenario
-    ex_events 'iris open;bus reset;iris open'
+    ex_events 'iris open;bus reset;bus reset;iris open'
     ex_is_exact
 }
 
@@ -63,6 +64,13 @@ ex_ends_on_unplug() {
     exits 1 ex_run 8 --scenario world.scenario
     same "$(ex_frames)" '0 1 2'
     cl_findings ''
+}
+
+ex_cleans_up_on_a_signal() {
+    cl_world '0 await frame after 3' '+5ms end'
+    ex_run 8 --scenario world.scenario
+    same "$(cl_story '(ISO_EN|AudioEnable) 0x0|release [a-z0-9-]+')" \
+        'ISO_EN 0x0;AudioEnable 0x0;release 2440;release channel-a;release channel-b'
 }
 
 ex_yields_to_an_owner() {
