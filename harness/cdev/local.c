@@ -182,8 +182,9 @@ static uint32_t *plain_register(Card *card, uint32_t offset, uint32_t *writable)
 uint8_t local_access_register(Card *card, const FwPacket *request, uint8_t *data)
 {
     uint32_t offset = (uint32_t)(request->offset - FW_CSR_BASE), writable = 0, value = 0;
+    bool is_core = sim_core_read(&card->local.core, card->node, offset, &value);
     uint32_t *plain = plain_register(card, offset, &writable);
-    if (!plain && !sim_core_read(&card->local.core, card->node, offset, &value))
+    if (!plain && !is_core)
         return FW_RCODE_ADDRESS_ERROR;
     if (request->tcode == FW_TCODE_READ_QUADLET && offset != FW_CSR_RESET_START) {
         fw_put32(data, plain ? *plain : value);
