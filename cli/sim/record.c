@@ -113,7 +113,7 @@ static bool pull_record(void *context, FwRecord *record)
 static int record_mimic(const Options *options)
 {
     g_autoptr(GError) error = NULL;
-    g_auto(TraceFeed) feed = {trace_open(options->host_from, &error), NULL};
+    g_auto(TraceFeed) feed = {stage_open_trace(&options->stage, options->host_from, &error), NULL};
     g_autoptr(Stage) stage = NULL;
     g_autoptr(SimMimic) mimic =
         feed.trace ? sim_mimic_new(trace_name(feed.trace), pull_record, &feed, &error) : NULL;
@@ -128,6 +128,7 @@ static int record_mimic(const Options *options)
     stage_run(stage, options->realtime, true, 0);
     /* An interrupt also ends the reading, which looks like the trace's end. */
     stage->finished &= !cli_interrupted();
+    stage->went_wrong |= trace_report(feed.trace)->damaged > 0;
     if (g_error_matches(feed.damage, FW_ERROR, FW_ERROR_FAILED))
         return cli_fail(feed.damage);
     if (feed.damage)

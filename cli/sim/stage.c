@@ -16,6 +16,7 @@ void stage_options_clear(StageOptions *options)
     g_free(options->video_in);
     g_free(options->audio_in);
     g_free(options->from);
+    g_free(options->controller);
     g_free(options->cycle_starts);
 }
 
@@ -31,6 +32,8 @@ GOptionEntry *stage_option_entries(StageOptions *options, const GOptionEntry *ow
          "A sound file for the camera to hear, looped", "FILE"},
         {"from", 0, 0, G_OPTION_ARG_FILENAME, &options->from,
          "A trace whose picture, sound and losses the camera plays, looped", "TRACE"},
+        {"controller", 0, 0, G_OPTION_ARG_STRING, &options->controller,
+         "Which bus to take from a trace that has several", "NAME"},
         {"profile", 0, 0, G_OPTION_ARG_FILENAME, &options->profile,
          "Values that replace the model's assumptions", "FILE"},
         {"cycle-starts", 0, 0, G_OPTION_ARG_STRING, &options->cycle_starts,
@@ -96,12 +99,25 @@ void stage_tap(Stage *stage, FwRecordFunc tap, void *context)
     sim_bus_record_to(stage->world->bus, write_record, stage, stage->cycle_starts);
 }
 
+static void say(const char *message, void *context G_GNUC_UNUSED)
+{
+    cli_say("%s", message);
+}
+
+Trace *stage_open_trace(const StageOptions *options, const char *path, GError **error)
+{
+    FwInput *input = fw_input_open(path, error);
+    const TraceOptions trace_options = {.controller = options->controller, .say = say};
+    return input ? trace_open_input(input, &trace_options, error) : NULL;
+}
+
 static bool open_playback(Stage *stage, const StageOptions *options, GError **error)
 {
     if (options->video_in || options->audio_in)
         return fw_fail(error, "--from gives the picture and the sound; leave out --video-in and --audio-in");
-    g_autoptr(Trace) trace = trace_open(options->from, error);
+    g_autoptr(Trace) trace = stage_open_trace(options, options->from, error);
     stage->playback = trace ? playback_new(trace, error) : NULL;
+    stage->went_wrong = trace && trace_report(trace)->damaged;
     return stage->playback;
 }
 

@@ -10,7 +10,7 @@
 
 /* Each may be NULL. */
 typedef struct {
-    char *output, *profile, *video_in, *audio_in, *from, *cycle_starts;
+    char *output, *profile, *video_in, *audio_in, *from, *controller, *cycle_starts;
 } StageOptions;
 
 void stage_options_clear(StageOptions *options);
@@ -29,6 +29,9 @@ typedef struct {
     void *tap_context;
     bool finished, went_wrong, write_failed;
 } Stage;
+
+/* Opens the trace of --from or --host-from. What its importer has to say is printed. */
+Trace *stage_open_trace(const StageOptions *options, const char *path, GError **error);
 
 /* The default profile, overridden by the file at `path` unless that is NULL. */
 bool stage_load_profile(const char *path, SimProfile *profile, GError **error);
