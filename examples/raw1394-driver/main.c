@@ -225,6 +225,7 @@ static bool open_file(Stream *stream, const char *name, uint64_t wanted)
 static bool close_file(Stream *stream, const char *name, const char *unit)
 {
     bool whole = !ferror(stream->file);
+    errno = EIO; /* an earlier write's own error is long overwritten */
     if (fclose(stream->file) != 0 || !whole)
         return fail(name);
     printf("%s: %" PRIu64 " %s, %" PRIu64 " lost\n", name, stream->written, unit, stream->lost);
