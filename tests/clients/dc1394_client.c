@@ -14,6 +14,12 @@
 
 #define MUST(call) must(call, #call)
 
+/* libdc1394 2.2.6 leaks a few bytes of its own in every run. */
+__attribute__((visibility("default"))) const char *__lsan_default_suppressions(void)
+{
+    return "leak:libdc1394.so";
+}
+
 static void must(dc1394error_t error, const char *call)
 {
     if (error == DC1394_SUCCESS)
