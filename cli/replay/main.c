@@ -10,6 +10,7 @@ int main(int argc, char **argv)
         &check_command,
         &diff_command,
         &convert_command,
+        &report_command,
         &rules_command,
         NULL,
     };
