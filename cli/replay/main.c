@@ -12,6 +12,8 @@ int main(int argc, char **argv)
         &convert_command,
         &report_command,
         &rules_command,
+        &setup_wireshark_command,
+        &doctor_command,
         NULL,
     };
     /* clang-format on */

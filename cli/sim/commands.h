@@ -3,4 +3,4 @@
 
 #include "cli/cli.h"
 
-extern const CliCommand record_command, run_command, modes_command, profile_command;
+extern const CliCommand record_command, run_command, modes_command, profile_command, extcap_command;
