@@ -21,9 +21,10 @@ static const char *node_name(packet_info *pinfo, uint16_t node)
                                   : wmem_strdup_printf(pinfo->pool, "%04x", node);
 }
 
-static void set_name(address *link, address *shown, const char *name)
+static void set_name(address *link, address *network, address *shown, const char *name)
 {
     set_address(link, AT_STRINGZ, (int)strlen(name) + 1, name);
+    copy_address_shallow(network, link);
     copy_address_shallow(shown, link);
 }
 
@@ -41,10 +42,11 @@ static void set_addresses(packet_info *pinfo, const Decoded *decoded)
         source = node_name(pinfo, decoded->packet.source);
         destination = node_name(pinfo, decoded->packet.destination);
     }
-    if (source)
-        set_name(&pinfo->dl_src, &pinfo->src, source);
+    /* Conversations and Flow Graph leave out a packet that has only one address. */
+    if (source || destination)
+        set_name(&pinfo->dl_src, &pinfo->net_src, &pinfo->src, source ? source : "unknown");
     if (destination)
-        set_name(&pinfo->dl_dst, &pinfo->dst, destination);
+        set_name(&pinfo->dl_dst, &pinfo->net_dst, &pinfo->dst, destination);
 }
 
 static const char *protocol_name(const Decoded *decoded, const Meaning *meaning)

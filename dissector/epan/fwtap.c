@@ -8,6 +8,7 @@ enum { MAX_FLAGS = 16, MAX_SOURCE_LINES = 100 };
 
 static struct {
     int version, header_length, kind, speed, ack, sender, flags, flag[MAX_FLAGS], cycle_time;
+    int from, to, either;
     int note, source, gap_count, gap_reason, body;
 } hf;
 static int subtree, flags_subtree;
@@ -38,6 +39,9 @@ void fwtap_register(const Protocols *protocols)
         DECIMAL_FIELD(hf.sender, "fwtap.sender", "Sender's physical ID", FT_UINT8),
         HEX_FIELD(hf.flags, "fwtap.flags", "Flags", FT_UINT16),
         PLAIN_FIELD(hf.cycle_time, "fwtap.cycle_time", "Cycle time", FT_STRING),
+        PLAIN_FIELD(hf.from, "fwtap.src", "From", FT_STRING),
+        PLAIN_FIELD(hf.to, "fwtap.dst", "To", FT_STRING),
+        PLAIN_FIELD(hf.either, "fwtap.addr", "From or to", FT_STRING),
         PLAIN_FIELD(hf.note, "fwtap.note", "Note", FT_STRING),
         PLAIN_FIELD(hf.source, "fwtap.source", "Source", FT_STRING),
         DECIMAL_FIELD(hf.gap_count, "fwtap.gap.count", "Packets left out", FT_UINT32),
@@ -71,8 +75,10 @@ static void add_header(tvbuff_t *tvb, proto_tree *tree, const FwRecord *record)
     proto_tree_add_item(tree, hf.version, tvb, VERSION_AT, 1, ENC_NA);
     proto_tree_add_item(tree, hf.header_length, tvb, HEADER_LENGTH_AT, 1, ENC_NA);
     proto_tree_add_item(tree, hf.kind, tvb, KIND_AT, 1, ENC_NA);
-    proto_tree_add_item(tree, hf.speed, tvb, SPEED_AT, 1, ENC_NA);
-    proto_tree_add_item(tree, hf.ack, tvb, ACK_AT, 1, ENC_NA);
+    if (record->kind == FW_KIND_PACKET || record->kind == FW_KIND_PHY) {
+        proto_tree_add_item(tree, hf.speed, tvb, SPEED_AT, 1, ENC_NA);
+        proto_tree_add_item(tree, hf.ack, tvb, ACK_AT, 1, ENC_NA);
+    }
     if (record->sender != FW_PHY_UNKNOWN)
         proto_tree_add_item(tree, hf.sender, tvb, SENDER_AT, 1, ENC_NA);
     add_flags(tvb, tree, record->flags);
@@ -82,6 +88,15 @@ static void add_header(tvbuff_t *tvb, proto_tree *tree, const FwRecord *record)
         proto_item *item = proto_tree_add_string(tree, hf.cycle_time, tvb, CYCLE_TIME_AT, 4, text);
         bits_add(cycle_time_bits, item, tvb, CYCLE_TIME_AT);
     }
+}
+
+/* For the filters that Conversations and Endpoints make. */
+static void add_address(tvbuff_t *tvb, proto_tree *tree, int field, const address *name)
+{
+    if (name->type != AT_STRINGZ)
+        return;
+    proto_item_set_hidden(proto_tree_add_string(tree, field, tvb, 0, 0, name->data));
+    proto_item_set_hidden(proto_tree_add_string(tree, hf.either, tvb, 0, 0, name->data));
 }
 
 static void add_text(const Dissection *dissection, proto_tree *tree, int field, uint32_t from, uint32_t size)
@@ -133,6 +148,8 @@ void fwtap_add(const Dissection *dissection)
         return;
     proto_item_append_text(tree, ", %s", fw_name(fw_kind_names, record->kind));
     add_header(dissection->tvb, tree, record);
+    add_address(dissection->tvb, tree, hf.from, &dissection->pinfo->src);
+    add_address(dissection->tvb, tree, hf.to, &dissection->pinfo->dst);
     if (own_body)
         add_body(dissection, tree);
 }

@@ -1,11 +1,11 @@
 /* The plugin's entry points: registration, and the path of one packet through the analysis and the layers. */
-#include "dissector/epan/layers.h"
+#include "dissector/epan/preferences.h"
+#include "dissector/epan/taps.h"
 #include "protocol/clock.h"
 
 PLUGIN_IDENTITY(DISSECTOR);
 
 static Protocols protocols;
-static unsigned frame_space_mb = 2048;
 
 /* These last while a capture is open. */
 static Session *session;
@@ -15,7 +15,9 @@ static bool fed;
 
 static void open_capture(void)
 {
-    session = session_new(&(SessionOptions){.frame_space_bytes = (uint64_t)frame_space_mb * 1000 * 1000});
+    SessionOptions options = preferences_options();
+    session = session_new(&options);
+    taps_set_session(session);
     scratch = g_string_new(NULL);
     fed = false;
 }
@@ -30,6 +32,7 @@ static void close_capture(void)
 {
     if (!session)
         return;
+    taps_set_session(NULL);
     g_clear_pointer(&session, session_free);
     g_string_free(g_steal_pointer(&scratch), true);
 }
@@ -92,6 +95,7 @@ static int dissect_fwtap(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, vo
     if (tree)
         add_layers(&dissection);
     findings_add(&dissection);
+    taps_queue(&dissection);
     return (int)captured;
 }
 
@@ -131,12 +135,8 @@ static void register_protocols(void)
     audio_register(&protocols);
     findings_register(&protocols);
     columns_register();
-
-    prefs_register_uint_preference(
-        prefs_register_protocol(protocols.iidc, NULL), "frame_space", "Temporary disk space for frames (MB)",
-        "Reassembled frames are kept in a temporary file of up to this size. "
-        "With 0, frames are still counted and checked, but their pixels are not shown.",
-        10, &frame_space_mb);
+    taps_register(&protocols);
+    preferences_register(protocols.iidc);
 
     /* The capture's upper-PDU tag calls the dissector by this name. */
     register_dissector("fwtap", dissect_fwtap, protocols.fwtap);

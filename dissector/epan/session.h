@@ -5,7 +5,7 @@
  * drops packets, which the analysis still sees, or other link types are mixed in, which it does not. */
 #pragma once
 
-#include "dissector/spool.h"
+#include "dissector/epan/deliveries.h"
 #include "replay/analysis/analysis.h"
 
 typedef enum {
@@ -33,6 +33,8 @@ typedef struct {
 
 typedef struct {
     uint64_t frame_space_bytes; /* 0: frames are counted, but their pixels are not kept */
+    const FwMode *mode;         /* these two as in AnalysisOptions */
+    uint16_t camera_node;
 } SessionOptions;
 
 typedef struct Session Session;
@@ -55,5 +57,6 @@ void session_end_pass(Session *session);
 const Facts *session_facts(const Session *session, uint32_t packet);
 /* 0 if the record is not among the packets. */
 uint32_t session_packet(const Session *session, uint64_t record);
-/* NULL if pixels are not kept. */
+const Deliveries *session_deliveries(const Session *session);
+/* NULL if pixels and sound are not kept. */
 Spool *session_frames(const Session *session);

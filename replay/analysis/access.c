@@ -93,6 +93,9 @@ static void aim(Analysis *analysis, Access *access)
         aim_at_other(analysis, access);
         return;
     }
+    uint16_t given = analysis->options.camera_node;
+    if (given && given == access->transaction.responder.id && !node_cannot_be_camera(analysis, node))
+        camera_recognise(analysis, access->responder);
     FwUnitBases bases = bases_of(&analysis->nodes, node);
     locate(meaning, &bases);
     if (!is_camera_unit(meaning->access.unit))

@@ -23,8 +23,9 @@ typedef struct {
 } AnalysisSink;
 
 typedef struct {
-    bool keep_pictures; /* copy the pixels, for Frame.bytes and RecordEvent.frame_bytes */
-    const FwMode *mode; /* of video whose set-up the trace lacks; NULL infers it */
+    bool keep_pictures;   /* copy the pixels, for Frame.bytes and RecordEvent.frame_bytes */
+    const FwMode *mode;   /* of video whose set-up the trace lacks; NULL infers it */
+    uint16_t camera_node; /* an ID taken for an iSight's unless a ROM or self-ID denies it; 0 for none */
 } AnalysisOptions;
 
 typedef struct {
