@@ -9,7 +9,7 @@ const data = JSON.parse(byId('data').textContent);
 const {verdict, control, previews} = data;
 
 const byTime = (a, b) => a.time - b.time;
-const figure = count => count.toLocaleString('en');
+const figure = count => count < 1000 ? String(count) : count.toLocaleString('en');
 const counted = (count, noun) => `${figure(count)} ${noun}${count === 1 ? '' : 's'}`;
 const seconds = (time, decimals = 6) => (time / SECOND).toFixed(decimals);
 const nodeName = id => id.toString(16).padStart(4, '0');

@@ -20,12 +20,18 @@ class Pen {
 
     x(time) { return Math.min(Math.max(GUTTER + (time - this.view.time) * this.scale, GUTTER), this.width); }
 
-    // A box of `share` of the lane's height, at least `least` pixels wide.
+    // A box of `share` of the lane's height, at least `least` pixels wide. `words` may be a function that gives them.
     box(time, end, colour, {words, share = 1, least = 1} = {}) {
         if (!this.sees(time, end))
             return;
         const left = Math.round(this.x(time)), width = Math.max(Math.round(this.x(end)) - left, least);
         const height = Math.max((this.height - 6) * share, 1);
+        // Zoomed out, thousands of boxes fall on the pixels of the one before.
+        const last = this.lastBox;
+        if (last?.left === left && last.width === width && last.top === this.top && last.colour === colour &&
+            last.height >= height)
+            return;
+        this.lastBox = {left, width, height, colour, top: this.top};
         this.context.fillStyle = colour;
         this.context.fillRect(left, this.top + (this.height - height) / 2, width, height);
         if (words)
@@ -64,7 +70,7 @@ function drawCounts(pen, bins, colour) {
         const last = Math.min(Math.floor(hole.end / bins.width), bins.values.length - 1);
         for (let i = Math.floor(hole.time / bins.width); i <= last; i++) {
             const count = bins.values[i];
-            const words = `only a count was kept: ${counted(count, 'packet')} in ${duration(bins.width)}`;
+            const words = () => `only a count was kept: ${counted(count, 'packet')} in ${duration(bins.width)}`;
             if (count)
                 pen.box(Math.max(i * bins.width, hole.time), Math.min((i + 1) * bins.width, hole.end), colour,
                         {words, share: Math.max(count / most, 0.2)});
@@ -77,7 +83,7 @@ function drawRun(pen, run, colour) {
     const size = run.lane === LANE_CYCLES ? 'cycle start' : `${run.length} bytes`;
     if (run.step * pen.scale < 4) {
         pen.box(run.time, run.time + (run.count - 1) * run.step + CYCLE, colour,
-                {words: `${counted(run.count, 'packet')}, ${size}`});
+                {words: () => `${counted(run.count, 'packet')}, ${size}`});
         if (run.place === 1 && run.count * run.step * pen.scale > 6)
             pen.box(run.time, run.time, COLOURS.frameStart, {least: 2});
         return;

@@ -75,7 +75,8 @@ class Timeline {
     point(x, y) {
         const mark = this.marks.filter(m => x >= m.left - 2 && x <= m.right + 2 && y >= m.top && y < m.bottom).pop();
         if (mark)
-            byId('pointed').textContent = `${seconds(mark.time)} s: ${mark.words}`;
+            byId('pointed').textContent =
+                `${seconds(mark.time)} s: ${typeof mark.words === 'function' ? mark.words() : mark.words}`;
     }
 
     draw() {
