@@ -15,7 +15,7 @@ extcap_prepare() {
     mkdir tools
     # A sanitized plugin needs its runtime in tshark, whoever starts that.
     if [ -n "$extcap_runtime" ]; then
-        printf '#!/bin/sh\nLD_PRELOAD="%s" ASAN_OPTIONS=detect_leaks=0 exec %s "$@"\n' \
+        printf '#!/bin/sh\nLD_PRELOAD="%s libwireshark.so" ASAN_OPTIONS=detect_leaks=0 exec %s "$@"\n' \
             "$extcap_runtime" "$(command -v tshark)" >tools/tshark
         chmod 755 tools/tshark
     fi
