@@ -5,17 +5,14 @@
 #include "protocol/chunk.h"
 #include "replay/output/extract/track.h"
 #include "replay/output/summary.h"
-#include "replay/output/words.h"
 
 /* Takes `name`. With no `content`, the object is a note that says why, so that nothing is silently absent. */
 static void add_object(export_object_list_t *list, const Session *session, const Delivery *delivery,
                        char *name, const char *type, GBytes *content)
 {
-    g_autoptr(GString) origin = g_string_new(NULL);
-    words_stream(origin, &delivery->kept->stream);
     export_object_entry_t *entry = g_new0(export_object_entry_t, 1);
     entry->pkt_num = session_packet(session, delivery->record);
-    entry->hostname = g_strdup(origin->str);
+    entry->hostname = g_strdup_printf("channel %u", delivery->kept->stream.channel);
     entry->content_type = g_strdup(content ? type : "text/plain");
     entry->filename = g_strconcat(name, content ? "" : ".not-kept.txt", NULL);
     if (content) {
