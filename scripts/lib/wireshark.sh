@@ -39,6 +39,8 @@ with_plugins() {
     build=$(CDPATH='' cd -- "$1" && pwd) || return 2
     shift
     local settings=(HOME=/nonexistent XDG_CONFIG_HOME=/nonexistent "WIRESHARK_PLUGIN_DIR=$build/plugins")
+    # Wireshark would start each of its capture helpers, which takes longer than most files do.
+    settings+=("WIRESHARK_EXTCAP_DIR=${WIRESHARK_EXTCAP_DIR:-/nonexistent}")
     runtime=$(sanitizer_runtime "$build")
     # The runtime must be the first library loaded, and Wireshark's own leaks are not the plugins' concern.
     # libwireshark gives editcap and its like the start-up order of tshark. In their own, p11-kit starts the
