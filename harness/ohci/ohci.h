@@ -37,5 +37,8 @@ void ohci_write(Ohci *ohci, uint32_t offset, uint32_t value);
 bool ohci_is_starved(const Ohci *ohci);
 /* Whether a receive context is running. */
 bool ohci_is_receiving(const Ohci *ohci);
+/* Whether the driver waits for the bus: for a packet to go, for a response, or for a reset to end. To keep
+ * the bus waiting then, for a starved context's sake, makes the driver time out. */
+bool ohci_is_transacting(const Ohci *ohci);
 /* For when the guest is over: reports packets that were lost for lack of buffers. */
 void ohci_sum_up(Ohci *ohci);

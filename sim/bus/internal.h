@@ -88,6 +88,8 @@ uint8_t wire_send_async(SimBus *bus, const SimTransit *transit);
 void wire_send_iso(SimBus *bus, const SimTransit *transit);
 void wire_send_cycle_start(SimBus *bus, const SimTransit *transit);
 void wire_send_phy(SimBus *bus, uint8_t sender, uint32_t quadlet);
+/* Only records a packet from a node to itself. */
+void wire_record_local(SimNode *node, const FwPacket *packet, uint8_t ack);
 FwTicks wire_ticks(uint32_t size, uint8_t speed);
 
 /* topology.c */

@@ -67,3 +67,35 @@ bool irm_receive(SimNode *node, const SimArrival *request)
     sim_node_respond(node, request, rcode, old, RESPONSE_TICKS);
     return true;
 }
+
+void sim_node_preset_irm_register(SimNode *node, uint32_t csr_offset, uint32_t value)
+{
+    int index = index_of(FW_CSR_BASE + csr_offset);
+    if (index >= 0)
+        node->bus->irm[index] = value;
+}
+
+uint32_t sim_node_swap_irm_register(SimNode *node, uint32_t csr_offset, uint32_t expected, uint32_t value)
+{
+    uint32_t old = sim_bus_irm_register(node->bus, csr_offset);
+    if (old == expected)
+        sim_node_preset_irm_register(node, csr_offset, value);
+    /* The reset under way wipes the registers, and no packet belongs among its self-IDs. */
+    if (node->bus->reset_phase == RESET_SELF_IDS)
+        return old;
+    uint8_t data[COMPARE_SWAP_SIZE];
+    fw_put32(data, expected);
+    fw_put32(data + 4, value);
+    uint64_t address = fw_address(sim_node_id(node), FW_CSR_BASE + csr_offset);
+    SimArrival request = {.packet =
+                              sim_request_block(node, FW_TCODE_LOCK, address, data, sizeof data).packet};
+    request.packet.tlabel = node->next_tlabel;
+    node->next_tlabel = (uint8_t)((node->next_tlabel + 1) % FW_TLABELS);
+    wire_record_local(node, &request.packet, FW_ACK_PENDING);
+    FwPacket response = sim_node_response(node, &request, FW_RCODE_COMPLETE).packet;
+    fw_put32(data, old);
+    response.data = data;
+    response.data_length = sizeof old;
+    wire_record_local(node, &response, FW_ACK_COMPLETE);
+    return old;
+}

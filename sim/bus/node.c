@@ -100,6 +100,18 @@ void sim_node_set_link_active(SimNode *node, bool active)
     topology_changed(node->bus);
 }
 
+void sim_node_program_phy(SimNode *node, bool link_active, bool contender)
+{
+    node->link_active = link_active;
+    node->info.contender = contender;
+}
+
+void sim_node_set_gap_count(SimNode *node, uint8_t gap_count)
+{
+    node->bus->topology.gap_count = gap_count;
+    node->bus->gap_count_is_fresh = true;
+}
+
 static void set_counted(SimBus *bus, bool *flag, bool value, unsigned *count)
 {
     if (*flag == value)

@@ -61,6 +61,13 @@ void sim_node_reset_bus(SimNode *node);
 /* A change to either of these resets the bus, except at time 0. */
 void sim_node_set_plugged(SimNode *node, bool plugged);
 void sim_node_set_link_active(SimNode *node, bool active);
+/* Writes to the node's own PHY, which reset nothing: the next self-IDs show them. */
+void sim_node_program_phy(SimNode *node, bool link_active, bool contender);
+void sim_node_set_gap_count(SimNode *node, uint8_t gap_count);
+/* For the resource manager's own link, which reaches a register such as FW_CSR_BANDWIDTH with no packet. A
+ * swap is done at once, is recorded as a local lock, and returns the old value. A preset leaves no record. */
+uint32_t sim_node_swap_irm_register(SimNode *node, uint32_t csr_offset, uint32_t expected, uint32_t value);
+void sim_node_preset_irm_register(SimNode *node, uint32_t csr_offset, uint32_t value);
 /* At the next reset, or at once at time 0, these nodes take the lowest IDs in this order and the others
  * follow. */
 void sim_bus_renumber(SimBus *bus, SimNode *const *nodes, size_t count);

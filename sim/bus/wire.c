@@ -40,6 +40,13 @@ static void record_packet(SimBus *bus, const SimTransit *transit, uint8_t ack, u
                                .length = transit->damage.truncate ? size - 4 : size});
 }
 
+void wire_record_local(SimNode *node, const FwPacket *packet, uint8_t ack)
+{
+    SimTransit transit = {.sender = node, .packet = *packet, .speed = node->info.speed};
+    transit.packet.source = transit.packet.destination = sim_node_id(node);
+    record_packet(node->bus, &transit, ack, FW_FLAG_LOCAL);
+}
+
 static void occupy(SimBus *bus, const SimTransit *transit)
 {
     bus->free_at = bus->now + wire_ticks(fw_packet_size(&transit->packet, true), transit->speed);
