@@ -2,6 +2,8 @@
 file(GLOB sources CONFIGURE_DEPENDS *.c cdev/*.c ohci/*.c run/*.c vm/*.c)
 add_library(harness STATIC ${sources})
 target_link_libraries(harness PUBLIC sim replay)
+isight_embed(harness vm_init vm init.sh)
+isight_embed(harness vm_fetch_kernel vm fetch-kernel.sh)
 
 # isight-sim finds the preloaded library from its own place, so a tree or a prefix can be moved.
 add_subdirectory(shim)

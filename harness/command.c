@@ -11,11 +11,13 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-enum { PATIENCE_MS = 3000, SWEEP_MS = 20 };
+enum { PATIENCE_MS = 3000, REMOTE_PATIENCE_MS = 10000, SWEEP_MS = 20 };
 
 struct Command {
     char *name;
     void (*say)(const char *message);
+    const CommandRemote *remote;
+    int64_t timeout_us;
     pid_t pid; /* 0 once it has been reaped */
     int status;
     bool timed_out, asked_to_end, over;
@@ -35,6 +37,11 @@ static void say(const Command *command, const char *format, ...)
     va_end(arguments);
     if (command->say)
         command->say(message);
+}
+
+static const char *subject(const Command *command)
+{
+    return command->remote ? "the command" : command->name;
 }
 
 static pid_t parent_of(const char *pid)
@@ -71,6 +78,8 @@ static bool reap(Command *command)
         command->kill_at_us = g_get_monotonic_time() + (int64_t)PATIENCE_MS * 1000;
         if (WIFSIGNALED(status) && !command->asked_to_end && WTERMSIG(status) != SIGPIPE)
             say(command, "%s was killed by a signal: %s", command->name, g_strsignal(WTERMSIG(status)));
+        if (command->remote)
+            command->status = command->remote->finish(command->remote->context);
     }
     return pid < 0 && errno == ECHILD;
 }
@@ -91,7 +100,7 @@ static gboolean lose_patience(void *context)
     Command *command = context;
     command->patience_source = 0;
     if (command->pid) {
-        say(command, "%s does not end; killing it", command->name);
+        say(command, "%s does not end; killing it", subject(command));
         kill(command->pid, SIGKILL);
     }
     return G_SOURCE_REMOVE;
@@ -100,13 +109,25 @@ static gboolean lose_patience(void *context)
 /* `signal` is 0 if the command has had it already. */
 static void ask_to_end(Command *command, int signal)
 {
-    if (command->asked_to_end)
-        signal = SIGKILL;
-    else
-        command->patience_source = g_timeout_add(PATIENCE_MS, lose_patience, command);
+    const CommandRemote *remote = command->remote;
+    /* The terminal's signals do not reach a remote command. */
+    bool passed_on = remote && remote->signal(remote->context, signal ? signal : SIGINT);
+    if (command->asked_to_end || (remote && !passed_on)) {
+        command_kill(command);
+        return;
+    }
+    command->patience_source =
+        g_timeout_add(remote ? REMOTE_PATIENCE_MS : PATIENCE_MS, lose_patience, command);
+    command->asked_to_end = true;
+    if (command->pid && !remote)
+        kill(command->pid, signal);
+}
+
+void command_kill(Command *command)
+{
     command->asked_to_end = true;
     if (command->pid)
-        kill(command->pid, signal);
+        kill(command->pid, SIGKILL);
 }
 
 bool command_stop(Command *command)
@@ -140,7 +161,7 @@ static gboolean time_out(void *context)
     Command *command = context;
     command->timeout_source = 0;
     if (command->pid && !command->asked_to_end) {
-        say(command, "%s has run out of time; ending it", command->name);
+        say(command, "%s has run out of time; ending it", subject(command));
         command->timed_out = true;
         command_stop(command);
     }
@@ -154,6 +175,8 @@ static G_NORETURN void become_command(const Command *command, const CommandOptio
     prctl(PR_SET_PDEATHSIG, SIGKILL);
     (void)signal(SIGPIPE, SIG_DFL);
     (void)signal(SIGXFSZ, SIG_DFL);
+    if (options->remote)
+        setsid();
     if (options->output_to_stderr)
         dup2(STDERR_FILENO, STDOUT_FILENO);
     sigprocmask(SIG_SETMASK, &command->old_mask, NULL);
@@ -205,10 +228,20 @@ Command *command_start(const CommandOptions *options, int *status, GError **erro
         return NULL;
     }
     command->signal_source = g_unix_fd_add(command->signals, G_IO_IN, take_signal, command);
-    if (options->timeout_us > 0)
-        command->timeout_source =
-            g_timeout_add((guint)MIN(options->timeout_us / 1000, G_MAXINT), time_out, command);
+    command->timeout_us = options->timeout_us;
+    command->remote = options->remote;
+    if (!command->remote)
+        command_begin(command);
     return g_steal_pointer(&command);
+}
+
+void command_begin(Command *command)
+{
+    if (command->timeout_us > 0)
+        command->timeout_source =
+            g_timeout_add((guint)MIN(command->timeout_us / 1000, G_MAXINT), time_out, command);
+    if (command->remote)
+        command->remote->start(command->remote->context);
 }
 
 void command_free(Command *command)

@@ -1,20 +1,5 @@
 isight_library(replay protocol media)
 
-# embed(SYMBOL FILE...) puts files of the report's page, one after the other, into the library as a string.
-function(embed symbol)
-  set(bytes "")
-  foreach(name ${ARGN})
-    set(path ${CMAKE_CURRENT_SOURCE_DIR}/output/report/page/${name})
-    set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${path})
-    file(READ ${path} hex HEX)
-    string(REGEX REPLACE "(..)" "0x\\1," hex "${hex}")
-    string(APPEND bytes "${hex}\n")
-  endforeach()
-  set(source ${CMAKE_CURRENT_BINARY_DIR}/${symbol}.c)
-  file(GENERATE OUTPUT ${source} CONTENT "const unsigned char ${symbol}[] = {\n${bytes}0};\n")
-  target_sources(replay PRIVATE ${source})
-endfunction()
-
-embed(report_html page.html)
-embed(report_css page.css)
-embed(report_js data.js drawing.js timeline.js sound.js page.js)
+isight_embed(replay report_html output/report/page page.html)
+isight_embed(replay report_css output/report/page page.css)
+isight_embed(replay report_js output/report/page data.js drawing.js timeline.js sound.js page.js)

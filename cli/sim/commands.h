@@ -3,4 +3,5 @@
 
 #include "cli/cli.h"
 
-extern const CliCommand record_command, run_command, modes_command, profile_command, extcap_command;
+extern const CliCommand record_command, run_command, vm_command, modes_command, profile_command,
+    extcap_command;

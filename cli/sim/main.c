@@ -2,8 +2,8 @@
 
 int main(int argc, char **argv)
 {
-    static const CliCommand *const commands[] = {&record_command,  &run_command,    &modes_command,
-                                                 &profile_command, &extcap_command, NULL};
+    static const CliCommand *const commands[] = {
+        &record_command, &run_command, &vm_command, &modes_command, &profile_command, &extcap_command, NULL};
     static const CliProgram program = {
         .name = "isight-sim",
         .summary = "Simulates a FireWire iSight and its bus, and writes the traffic as a pcap capture.",

@@ -26,7 +26,11 @@ static PaceDemand demand(void *context)
         FwTicks ticks = fw_ns_to_ticks(waits.deadline_ns);
         deadline = machine->origin + ticks + (fw_ticks_to_ns(ticks) < waits.deadline_ns);
     }
-    return (PaceDemand){card.requests, card.receiving, card.starved, waits.for_device, deadline};
+    return (PaceDemand){.requests = card.requests,
+                        .receiving = card.receiving,
+                        .starved = card.starved,
+                        .listening = waits.for_device,
+                        .deadline = deadline};
 }
 
 static bool is_idle(void *context)

@@ -15,6 +15,7 @@ struct Session {
     Stage *stage;
     Summary *summary;
     Analysis *analysis; /* NULL without --check */
+    unsigned cameras_present;
     bool driver_failed, started;
     int status; /* the command's */
 };
@@ -32,7 +33,7 @@ char **session_parse(const CliCommand *command, SessionOptions *options, const G
     /* clang-format off */
     const GOptionEntry own[] = {
         {"scenario", 0, 0, G_OPTION_ARG_FILENAME, &options->scenario, "What happens around the driver", "FILE"},
-        {"virtual-time", 0, 0, G_OPTION_ARG_NONE, &options->virtual_time,
+        {"virtual-time", 0, options->real_time_only ? G_OPTION_FLAG_HIDDEN : 0, G_OPTION_ARG_NONE, &options->virtual_time,
          "Move the clock only while the driver waits: repeatable, and fast", NULL},
         {"timeout", 0, 0, G_OPTION_ARG_STRING, &options->timeout, "End the command after so much real time", "TIME"},
         {"check", 0, 0, G_OPTION_ARG_NONE, &options->check, "Hold the run to the rules, and fail on errors", NULL},
@@ -62,15 +63,21 @@ static void analyse(const FwRecord *record, void *analysis)
     analysis_feed(analysis, record);
 }
 
-/* Done later, it would leave the driver's machine with a device that is about to vanish. */
-static void unplug_absent_cameras(const SimScenario *scenario, const SimWorld *world)
+/* Done later, it would leave the driver's machine with a device that is about to vanish. Gives how many
+ * cameras are left. */
+static unsigned unplug_absent_cameras(const SimScenario *scenario, const SimWorld *world)
 {
+    bool absent[SIM_MAX_NODES] = {0};
+    unsigned present = scenario->cameras->len;
     for (guint i = 0; i < scenario->steps->len; i++) {
         const SimStep *step = &g_array_index(scenario->steps, SimStep, i);
         if (step->time > 0 || step->action != SIM_DO_UNPLUG || step->subject.kind != SIM_REF_CAMERA)
-            return;
+            break;
         sim_camera_unplug(world->cameras[step->subject.index]);
+        present -= !absent[step->subject.index];
+        absent[step->subject.index] = true;
     }
+    return present;
 }
 
 Session *session_new(const SessionOptions *options)
@@ -78,6 +85,10 @@ Session *session_new(const SessionOptions *options)
     g_autoptr(GError) error = NULL;
     g_autoptr(Session) session = g_new0(Session, 1);
     session->options = options;
+    if (options->virtual_time && options->real_time_only) {
+        cli_usage_error("a guest keeps its own clock, so --virtual-time works only with 'run'");
+        return NULL;
+    }
     if (options->timeout && !(fw_duration_parse(options->timeout, &session->timeout_ticks) &&
                               session->timeout_ticks >= FW_TICKS_PER_MS)) {
         cli_usage_error("bad timeout '%s'; write it like 30s or 10min, from 1ms to 24h", options->timeout);
@@ -94,8 +105,7 @@ Session *session_new(const SessionOptions *options)
         cli_fail(error);
         return NULL;
     }
-    if (scenario)
-        unplug_absent_cameras(scenario, session->stage->world);
+    session->cameras_present = scenario ? unplug_absent_cameras(scenario, session->stage->world) : 1;
     cli_catch_interrupts();
     if (options->check || options->strict) {
         session->summary = summary_new();
@@ -122,6 +132,11 @@ SimBus *session_bus(const Session *session)
     return session->stage->world->bus;
 }
 
+unsigned session_cameras_present(const Session *session)
+{
+    return session->cameras_present;
+}
+
 void session_say(const char *message)
 {
     cli_say("%s", message);
@@ -146,17 +161,26 @@ void session_hurry(Session *session, bool (*is_done)(void *context), void *conte
         sim_bus_run(bus, MIN(sim_bus_now(bus) + FW_TICKS_PER_MS, limit));
 }
 
-static bool captures_to_stdout(const Session *session)
+bool session_captures_to_stdout(const Session *session)
 {
     return g_strcmp0(session->options->stage.output, "-") == 0;
 }
 
-static void follow(Session *session, Command *command, const SimRunner *runner, Pace *pace)
+static bool is_remote_in(const CommandRemote *remote, CommandRemoteState state)
+{
+    return remote && remote->state(remote->context) == state;
+}
+
+/* To the command's end or, if `until_ready`, only until its machine is ready. */
+static void follow(Session *session, Command *command, const CommandRemote *remote, bool until_ready,
+                   const SimRunner *runner, Pace *pace)
 {
     Stage *stage = session->stage;
     bool ended_by_scenario = false;
     int64_t flush_at_us = 0;
-    while (!command_is_over(command)) {
+    while (!command_is_over(command) && !(until_ready && is_remote_in(remote, COMMAND_REMOTE_READY))) {
+        if (is_remote_in(remote, COMMAND_REMOTE_LOST))
+            command_kill(command);
         /* A signal from before the command's start was ours alone. */
         if (stage->write_failed || cli_interrupted())
             command_stop(command);
@@ -173,20 +197,25 @@ static void follow(Session *session, Command *command, const SimRunner *runner, 
         session->status = CLI_OK;
 }
 
-bool session_run(Session *session, SimNode *machine, CommandOptions command, Pace *pace)
+static SimRunner *start_scenario(const Session *session, SimNode *machine)
 {
     Stage *stage = session->stage;
-    g_autoptr(SimRunner) runner =
+    SimRunner *runner =
         session->scenario ? sim_runner_new(session->scenario, stage->world, stage_observer(stage)) : NULL;
     if (runner)
         sim_runner_set_driver(runner, machine);
     /* The lines at time 0 set the scene. */
     while (!sim_bus_run(stage->world->bus, sim_bus_now(stage->world->bus)))
         continue;
+    return runner;
+}
 
+bool session_run(Session *session, SimNode *machine, CommandOptions command, Pace *pace)
+{
+    g_autoptr(SimRunner) runner = command.remote ? NULL : start_scenario(session, machine);
     command.timeout_us = fw_ticks_to_ns(session->timeout_ticks) / 1000;
     command.say = session_say;
-    command.output_to_stderr = captures_to_stdout(session);
+    command.output_to_stderr = session_captures_to_stdout(session);
     g_autoptr(GError) error = NULL;
     g_autoptr(Command) running = command_start(&command, &session->status, &error);
     session->started = running;
@@ -194,7 +223,16 @@ bool session_run(Session *session, SimNode *machine, CommandOptions command, Pac
         cli_fail(error);
         return false;
     }
-    follow(session, running, runner, pace);
+    if (command.remote) {
+        follow(session, running, command.remote, true, NULL, pace);
+        session->started = !command_is_over(running);
+        if (!session->started)
+            return false;
+        sim_bus_note(session_bus(session), "the command starts");
+        runner = start_scenario(session, machine);
+        command_begin(running);
+    }
+    follow(session, running, command.remote, false, runner, pace);
     if (runner) {
         sim_runner_sum_up(runner);
         sim_runner_tell_of_rest(runner);
@@ -206,7 +244,7 @@ static bool print_verdict(const Session *session)
 {
     analysis_finish(session->analysis);
     const char *output = session->options->stage.output;
-    Verdict verdict = {.name = output && !captures_to_stdout(session) ? output : "the run",
+    Verdict verdict = {.name = output && !session_captures_to_stdout(session) ? output : "the run",
                        .policy = {.strict = session->options->strict},
                        .findings = analysis_findings(session->analysis),
                        .summary = session->summary,

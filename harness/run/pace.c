@@ -88,8 +88,14 @@ static void follow_clock(Pace *pace)
     pace->nap_us = 0;
     pace->due += granted;
     pace->debt = MIN(pace->debt + passed - granted, MAX_DEBT_TICKS);
-    while (!sim_bus_run(pace->bus, pace->due))
+    while (!demand_of(pace).holding && !sim_bus_run(pace->bus, pace->due))
         continue;
+    /* Time spent standing still is not made up for, and time that the driver skipped is not spent again. */
+    FwTicks now = sim_bus_now(pace->bus);
+    if (now < pace->due || now > pace->due + LEAD_TICKS) {
+        pace->debt = MAX(pace->debt - MAX(now - pace->due, 0), 0);
+        pace->due = now;
+    }
     pace->driver.moved(pace->driver.context);
 }
 

@@ -9,6 +9,7 @@ typedef struct {
     bool requests;    /* a transaction or a reset is under way */
     bool receiving;   /* it has buffers queued */
     bool starved;     /* it has none for packets that it wants */
+    bool holding;     /* real time: the bus is to stand still */
     bool listening;   /* virtual time: it waits for whatever the bus may do */
     FwTicks deadline; /* virtual time: it waits until then; or SIM_NEVER */
 } PaceDemand;
