@@ -1,5 +1,5 @@
 # The server's side. The parts that run inside other programs have folders and targets of their own.
-file(GLOB sources CONFIGURE_DEPENDS *.c cdev/*.c ohci/*.c run/*.c vm/*.c)
+file(GLOB sources CONFIGURE_DEPENDS *.c cdev/*.c ohci/*.c run/*.c v4l2/*.c vm/*.c)
 add_library(harness STATIC ${sources})
 target_link_libraries(harness PUBLIC sim replay)
 isight_embed(harness vm_init vm init.sh)
