@@ -139,7 +139,7 @@ bool fill_store(Context *context, const uint8_t *bytes, uint32_t size);
 
 /* transmit.c */
 void transmit_schedule(Context *context);
-void transmit_next(void *context);
+void transmit_next(void *data);
 
 /* receive.c */
 uint8_t receive_async(void *context, const SimArrival *arrival);

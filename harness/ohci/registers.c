@@ -27,6 +27,8 @@ static const Register registers[] = {
     {REG_CHANNEL_MASK_LO, 0, UINT32_MAX, true},
     {REG_INT_EVENT, 0, EVENT_BITS, true},
     {REG_INT_MASK, 0, EVENT_BITS | INT_MASTER | 0xc0, true},
+    /* The four transmit contexts that OHCI demands. Linux assumes them even if none is shown. */
+    {REG_IT_MASK, 0, 0x0000000f, true},
     {REG_IR_EVENT, 0, IR_BITS, true},
     {REG_IR_MASK, 0, IR_BITS, true},
     {REG_INITIAL_BANDWIDTH, FW_BANDWIDTH_INITIAL, 0x00001fff, false},
@@ -59,13 +61,14 @@ static const Register *register_at(uint32_t offset)
     return NULL;
 }
 
-static Context *context_at(Ohci *ohci, uint32_t offset)
+/* CONTEXTS if the offset is not a context's. */
+static unsigned context_at(uint32_t offset)
 {
     if (offset >= REG_ASYNC_CONTEXTS && offset < REG_IT_CONTEXTS)
-        return &ohci->contexts[(offset - REG_ASYNC_CONTEXTS) / CONTEXT_BYTES];
+        return (offset - REG_ASYNC_CONTEXTS) / CONTEXT_BYTES;
     if (offset >= REG_IR_CONTEXTS && offset < REG_IR_CONTEXTS + IR_CONTEXTS * CONTEXT_BYTES)
-        return &ohci->contexts[FIRST_IR + (offset - REG_IR_CONTEXTS) / CONTEXT_BYTES];
-    return NULL;
+        return FIRST_IR + (offset - REG_IR_CONTEXTS) / CONTEXT_BYTES;
+    return CONTEXTS;
 }
 
 static bool begin_access(Ohci *ohci, uint32_t offset)
@@ -81,9 +84,9 @@ uint32_t ohci_read(Ohci *ohci, uint32_t offset)
 {
     if (!begin_access(ohci, offset))
         return 0;
-    Context *context = context_at(ohci, offset);
-    if (context)
-        return context_read(context, offset % CONTEXT_BYTES);
+    unsigned context = context_at(offset);
+    if (context < CONTEXTS)
+        return context_read(&ohci->contexts[context], offset % CONTEXT_BYTES);
     switch (offset) {
     case REG_INT_EVENT:
         return ohci_events(ohci);
@@ -174,10 +177,10 @@ void ohci_write(Ohci *ohci, uint32_t offset, uint32_t value)
 {
     if (!begin_access(ohci, offset))
         return;
-    Context *context = context_at(ohci, offset);
-    const Register *entry = context ? NULL : register_at(offset);
-    if (context) {
-        context_write(context, offset % CONTEXT_BYTES, value);
+    unsigned context = context_at(offset);
+    const Register *entry = register_at(offset);
+    if (context < CONTEXTS) {
+        context_write(&ohci->contexts[context], offset % CONTEXT_BYTES, value);
     } else if (entry) {
         uint32_t before = REGISTER(ohci, entry->offset);
         store(ohci, entry, offset, value);
@@ -186,7 +189,6 @@ void ohci_write(Ohci *ohci, uint32_t offset, uint32_t value)
         ohci_update_line(ohci, leaves_events(ohci, offset, value));
     } else if (offset >= REG_IT_CONTEXTS && offset < REG_IR_CONTEXTS && offset % 16 == CONTEXT_SET &&
                (value & CONTROL_RUN)) {
-        ohci_say(ohci, SIM_REMARK,
-                 "isochronous transmit is not emulated: the controller has no such context");
+        ohci_say(ohci, SIM_REMARK, "isochronous transmit is not emulated: the context sends nothing");
     }
 }

@@ -17,7 +17,7 @@ TEST(set_and_clear_pairs_change_only_their_bits_and_a_soft_reset_undoes_them)
     CHECK_EQ(GET(0x0a8), 0xf0);
     CHECK_EQ(GET(0x0ac), 0xf0);
     SET(0x098, UINT32_MAX);
-    CHECK_EQ(GET(0x098), 0);
+    CHECK_EQ(GET(0x098), 0x0f);
     SET(0x050, 0x00090000);
     CHECK_EQ(GET(0x050), 0);
     CHECK_EQ(GET(0x0a8), 0);
