@@ -10,6 +10,7 @@
 /* In the video file, each frame's bytes follow one of these. */
 typedef struct {
     uint8_t mode, rate;
+    bool damaged, absent;
     bool lost[FW_MAX_FRAME_PACKETS];
 } FrameHead;
 
@@ -54,9 +55,12 @@ static void keep_frame(const Frame *frame, void *context)
     }
     if (playback->video_channel != stream->channel)
         return;
-    FrameHead head = {.mode = stream->mode->number, .rate = stream->rate};
+    FrameHead head = {.mode = stream->mode->number,
+                      .rate = stream->rate,
+                      .damaged = frame->damaged,
+                      .absent = frame->packets == 0};
     for (uint32_t i = 0; i < fw_mode_packets(stream->mode, stream->rate); i++)
-        head.lost[i] = frame->packets == 0 || (frame->lost && frame->lost[i]);
+        head.lost[i] = head.absent || (frame->lost && frame->lost[i]);
     (void)fwrite(&head, sizeof head, 1, playback->video);
     (void)fwrite(frame->bytes, fw_mode_frame_bytes(stream->mode), 1, playback->video);
 }
@@ -203,6 +207,13 @@ const FwMode *playback_mode(const Playback *playback, uint8_t *rate)
 {
     *rate = playback->first_rate;
     return playback->first_mode;
+}
+
+const uint8_t *playback_next_frame(Playback *playback, PictureFormat format, bool *damaged)
+{
+    const uint8_t *packed = play_picture(playback, 0, format);
+    *damaged = playback->frame.damaged || playback->frame.mode == 0;
+    return playback->frame.absent ? NULL : packed;
 }
 
 bool playback_check(const Playback *playback, GError **error)

@@ -18,6 +18,7 @@ typedef enum {
 const char *pixel_format_name(PixelFormat format);
 /* The bytes of one pixel. Rows have no padding. */
 unsigned pixel_format_bytes(PixelFormat format);
+bool pixel_format_is_422(PixelFormat format);
 /* Writes width * height pixels. The 4:2:2 formats need an even width, and at the picture's own size and
  * sampling they are bit for bit. */
 void pixel_format_convert(Picture picture, PixelFormat format, unsigned width, unsigned height,

@@ -1,18 +1,18 @@
 #include "cli/sim/extcap_host.h"
 
-/* Time for the camera's first report on its iris. */
-enum { REPORT_PATIENCE_TICKS = 200 * FW_TICKS_PER_MS };
+#include "sim/host/keeper.h"
 
-typedef enum { PROBING, CLAIMING, WAITING, STREAMING, LEAVING, GONE } Phase;
+typedef enum { WAITING, STREAMING, LEAVING, GONE } Phase;
 
 struct LiveHost {
     SimDriver *driver;
+    SimKeeper *keeper;
     SimBus *bus;
     SimStreamSetup setup;
     FwTicks duration_ticks;
     SimObserver observer;
     Phase phase;
-    SimTimer look, end;
+    SimTimer end;
 };
 
 static void stop_streams(LiveHost *host, Phase next)
@@ -24,6 +24,7 @@ static void stop_streams(LiveHost *host, Phase next)
 
 void live_host_leave(LiveHost *host)
 {
+    sim_keeper_give_up(host->keeper);
     if (host->phase < LEAVING)
         stop_streams(host, LEAVING);
 }
@@ -33,10 +34,9 @@ static void time_is_up(void *host)
     live_host_leave(host);
 }
 
-static void follow_iris(void *context)
+static void follow_iris(void *context, bool closed)
 {
     LiveHost *host = context;
-    bool closed = sim_driver_iris(host->driver) == SIM_IRIS_CLOSED;
     if (host->phase == STREAMING && closed) {
         sim_observer_say(&host->observer, SIM_REMARK, "the iris is closed; the host waits");
         stop_streams(host, WAITING);
@@ -48,20 +48,22 @@ static void follow_iris(void *context)
     }
 }
 
-static void take_next_step(void *context, SimOutcome outcome G_GNUC_UNUSED)
+static void announce_claim(void *context)
+{
+    sim_observer_say(&((LiveHost *)context)->observer, SIM_REMARK,
+                     "the host claims the camera 2 s after the bus reset");
+}
+
+static void start_clock(void *context)
 {
     LiveHost *host = context;
-    FwTicks now = sim_bus_now(host->bus);
-    if (host->phase == PROBING) {
-        host->phase = CLAIMING;
-        sim_observer_say(&host->observer, SIM_REMARK, "the host claims the camera 2 s after the bus reset");
-        sim_driver_claim(host->driver, true);
-    } else if (host->phase == CLAIMING) {
-        bool reported = sim_driver_iris(host->driver) != SIM_IRIS_PENDING;
-        host->phase = WAITING;
-        sim_timer_start(&host->look, reported ? now : now + REPORT_PATIENCE_TICKS);
-        sim_timer_start(&host->end, now + host->duration_ticks);
-    } else if (host->phase == LEAVING) {
+    sim_timer_start(&host->end, sim_bus_now(host->bus) + host->duration_ticks);
+}
+
+static void finish_if_leaving(void *context, SimOutcome outcome G_GNUC_UNUSED)
+{
+    LiveHost *host = context;
+    if (host->phase == LEAVING) {
         host->phase = GONE;
         host->observer.finished(host->observer.context);
     }
@@ -73,15 +75,8 @@ static void tell_of_trouble(void *context, const char *message)
     sim_observer_say(&((LiveHost *)context)->observer, SIM_REMARK, "%s", message);
 }
 
-static void hear_report(void *context, uint16_t source G_GNUC_UNUSED, uint32_t value G_GNUC_UNUSED)
-{
-    LiveHost *host = context;
-    sim_timer_start(&host->look, sim_bus_now(host->bus));
-}
-
 LiveHost *live_host_new(SimDriver *driver, SimStreamSetup setup, FwTicks duration_ticks, SimObserver observer)
 {
-    static const SimHostListener listener = {.written = hear_report};
     SimHost *machine = sim_driver_host(driver);
     LiveHost *host = g_new(LiveHost, 1);
     *host = (LiveHost){.driver = driver,
@@ -89,12 +84,12 @@ LiveHost *live_host_new(SimDriver *driver, SimStreamSetup setup, FwTicks duratio
                        .setup = setup,
                        .duration_ticks = duration_ticks,
                        .observer = observer};
-    sim_timer_init(&host->look, host->bus, follow_iris, host);
     sim_timer_init(&host->end, host->bus, time_is_up, host);
-    sim_host_add_listener(machine, &listener, host);
-    sim_driver_set_client(driver, (SimDriverClient){take_next_step, tell_of_trouble, host});
-    sim_node_reset_bus(sim_host_node(machine));
-    sim_driver_probe(driver);
+    host->keeper =
+        sim_keeper_new(driver, (SimKeeperClient){.driver = {finish_if_leaving, tell_of_trouble, host},
+                                                 .probed = announce_claim,
+                                                 .claimed = start_clock,
+                                                 .iris = follow_iris});
     return host;
 }
 
@@ -102,9 +97,7 @@ void live_host_free(LiveHost *host)
 {
     if (!host)
         return;
-    sim_timer_stop(&host->look);
     sim_timer_stop(&host->end);
-    sim_host_remove_listener(sim_driver_host(host->driver), host);
-    sim_driver_set_client(host->driver, (SimDriverClient){0});
+    sim_keeper_free(host->keeper);
     g_free(host);
 }

@@ -218,6 +218,16 @@ uint16_t sim_driver_camera_id(const SimDriver *driver)
     return camera ? sim_node_id(camera) : driver->camera_id;
 }
 
+uint64_t sim_driver_video_address(const SimDriver *driver, uint32_t offset)
+{
+    return fw_address(sim_driver_camera_id(driver), driver->bases.video + offset);
+}
+
+bool sim_driver_has_resources(const SimDriver *driver, SimStream stream)
+{
+    return driver->streams[stream].wants_resources;
+}
+
 int sim_driver_channel(const SimDriver *driver, SimStream stream)
 {
     return driver->streams[stream].setup.channel;

@@ -68,5 +68,9 @@ SimHost *sim_driver_host(const SimDriver *driver);
 SimIrisState sim_driver_iris(const SimDriver *driver);
 /* The camera's node ID, or the last that it had. */
 uint16_t sim_driver_camera_id(const SimDriver *driver);
+/* The address of an offset in the camera's video unit. */
+uint64_t sim_driver_video_address(const SimDriver *driver, uint32_t offset);
+/* Whether the stream has its channel and bandwidth or is to get them. False once it is given up. */
+bool sim_driver_has_resources(const SimDriver *driver, SimStream stream);
 /* SIM_ANY if the stream has none. */
 int sim_driver_channel(const SimDriver *driver, SimStream stream);
