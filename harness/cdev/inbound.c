@@ -71,7 +71,8 @@ static void respond(Card *card, const Inbound *inbound, uint8_t rcode, const uin
     }
     send.packet.source = sim_node_id(card->node);
     send.packet.data_captured = send.packet.data_length;
-    if (send.packet.destination == send.packet.source && !sim_is_irm_offset(inbound->arrival.packet.offset))
+    if (send.packet.destination == send.packet.source &&
+        !local_is_in_controller(inbound->arrival.packet.offset))
         transactions_take_response(card, &send.packet);
     else
         sim_node_send(card->node, &send);

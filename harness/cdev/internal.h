@@ -188,6 +188,8 @@ void local_init(Card *card);
 void local_on_reset(Card *card);
 void local_drop(Card *card);
 FwTicks local_split_timeout_ticks(const Card *card);
+/* Whether the card's request to itself reaches its controller, and so the capture. */
+bool local_is_in_controller(uint64_t offset);
 /* These fill `data` for a read, and return the rcode. */
 uint8_t local_read_table(const uint32_t table[FW_ROM_QUADLETS], uint64_t at, uint32_t length, uint8_t *data);
 uint8_t local_access_register(Card *card, const FwPacket *request, uint8_t *data);

@@ -147,6 +147,11 @@ FwTicks local_split_timeout_ticks(const Card *card)
     return CLAMP(ticks, MILLISECONDS(100), MILLISECONDS(3000));
 }
 
+bool local_is_in_controller(uint64_t offset)
+{
+    return sim_is_irm_offset(offset) && offset != CSR(FW_CSR_BROADCAST_CHANNEL);
+}
+
 uint8_t local_read_table(const uint32_t table[FW_ROM_QUADLETS], uint64_t at, uint32_t length, uint8_t *data)
 {
     uint8_t bytes[4 * FW_ROM_QUADLETS];
@@ -192,6 +197,9 @@ uint8_t local_access_register(Card *card, const FwPacket *request, uint8_t *data
         return FW_RCODE_TYPE_ERROR;
     } else if (plain) {
         *plain = (*plain & ~writable) | (request->quadlet & writable);
+        /* The bus answers other nodes for the resource manager, from a copy of its own. */
+        if (sim_bus_topology(card->bus)->irm == fw_phy_id(sim_node_id(card->node)))
+            sim_node_preset_irm_register(card->node, offset, *plain);
     } else {
         sim_core_write(&card->local.core, offset, request->quadlet);
         card->local.core.state &= STATE_CYCLE_MASTER | (offset == FW_CSR_RESET_START ? 0 : STATE_ABDICATE);

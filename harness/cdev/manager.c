@@ -204,5 +204,6 @@ void manager_init(Card *card)
     sim_timer_init(&card->manager.timer, card->bus, manage, card);
     sim_timer_init(&card->manager.reset_timer, card->bus, reset_when_allowed, card);
     card->manager.generation = card_generation(card);
-    configure_and_reset(card, KEEP_ROOT, best_gap_count(sim_bus_topology(card->bus)));
+    sim_node_set_gap_count(card->node, best_gap_count(sim_bus_topology(card->bus)));
+    sim_node_reset_bus(card->node);
 }

@@ -129,7 +129,7 @@ void transaction_send(Card *card, Route route, FwPacket packet, ReplyFunc done, 
         end_after(transaction, 0, RCODE_SEND_ERROR);
     else if (route.generation != card_generation(card))
         end_after(transaction, 0, RCODE_GENERATION);
-    else if (route.id == sim_node_id(card->node) && !sim_is_irm_offset(packet.offset))
+    else if (route.id == sim_node_id(card->node) && !local_is_in_controller(packet.offset))
         loop_back(transaction, packet);
     else
         sim_node_send(card->node, &(SimSend){.packet = packet,

@@ -26,7 +26,8 @@ TEST(the_rom_scan_is_87_reads_with_the_last_reference_first)
     CHECK_EQ(reads, 87);
     CHECK_CONTAINS(rig->requests->str, "local S100 lock ffc1 21c 3f ffc1\n");
     CHECK(!strstr(rig->requests->str, "read ffc1 400"));
-    CHECK_CONTAINS(rig->requests->str, "local S400 write ffc1 234 c000001f\n");
+    CHECK(!strstr(rig->requests->str, "ffc1 234"));
+    CHECK_EQ(sim_bus_irm_register(rig->world->bus, FW_CSR_BROADCAST_CHANNEL), 0xc000001f);
     check_requests(rig, "wire ", expected->str);
     CHECK_EQ(sim_bus_topology(rig->world->bus)->gap_count, 5);
     CHECK(!card_demand(rig->card).requests);
