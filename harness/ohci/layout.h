@@ -50,6 +50,9 @@ enum {
     CONTEXT_BYTES = 0x20
 };
 
+/* The start of the ROM, which the registers from ConfigROMhdr on mirror. */
+enum { BUS_INFO_BYTES = 20 };
+
 #define AT_RETRIES_REQUEST 0x0000000fU
 #define AT_RETRIES_RESPONSE 0x000000f0U
 #define AT_RETRIES_PHYSICAL 0x00000f00U

@@ -1,7 +1,7 @@
 /* What a bus reset does to the link, and the bus management registers that it restores. */
 #include "harness/ohci/internal.h"
 
-enum { BUS_OPTIONS_AT = 8, BUS_INFO_BYTES = 20 };
+enum { BUS_OPTIONS_AT = 8 };
 
 static bool is_resource_manager(const Ohci *ohci)
 {

@@ -4,12 +4,7 @@
 
 #include <string.h>
 
-enum {
-    ANSWER_TICKS = 500,
-    BUS_INFO_BYTES = 20,
-    PHY_PACKET_BYTES = 12,
-    ROM_BYTES = FW_CSR_ROM_END - FW_CSR_ROM
-};
+enum { ANSWER_TICKS = 500, PHY_PACKET_BYTES = 12, ROM_BYTES = FW_CSR_ROM_END - FW_CSR_ROM };
 
 uint32_t receive_format(const FwPacket *packet, uint8_t *bytes)
 {
