@@ -31,6 +31,7 @@ isight_unit_tests(replay replay)
 isight_unit_tests(system sim replay)
 isight_unit_tests(cdev harness) # with a stand-in for the server
 isight_unit_tests(ohci harness)
+isight_unit_tests(sensor harness)
 add_subdirectory(clients)
 add_subdirectory(harness/run)
 

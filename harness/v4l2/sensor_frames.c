@@ -69,7 +69,7 @@ static void deliver(void *context)
         .picture = {sim_picture_format(frames->mode), complete ? frames->received : place_packets(frames)},
         .sequence = frames->next_sequence++,
         .time = frames->time,
-        .damaged = !complete || frames->flawed};
+        .damaged = !complete || frames->flawed || !frames->regular};
     frames->count = 0;
     if (frames->listener->frame)
         frames->listener->frame(frames->listener->context, &frame);
@@ -82,6 +82,15 @@ static bool follows(const SensorFrames *frames, int64_t cycle)
         return cycle == frames->cycles[frames->count - 1] + 1;
     int64_t apart = cycle - frames->cycles[frames->count - frames->burst_packets];
     return 2 * apart * BURSTS_PER_SECOND < 3 * FW_CYCLES_PER_SECOND;
+}
+
+/* A second start of the frame, or a packet straight after a whole burst. */
+static bool is_copy(const SensorFrames *frames, const FwPacket *packet, int64_t cycle)
+{
+    if (packet->sy)
+        return burst_at(frames, cycle) == 0;
+    return frames->regular && frames->count % frames->burst_packets == 0 &&
+           cycle == frames->cycles[frames->count - 1] + 1;
 }
 
 /* Begins the frame that a packet in `cycle` belongs to. False if it belongs to none. */
@@ -109,12 +118,18 @@ void sensor_frames_add(SensorFrames *frames, const SimArrival *arrival)
     const FwPacket *packet = &arrival->packet;
     int64_t cycle = sim_bus_now(frames->bus) / FW_TICKS_PER_CYCLE;
     if (frames->count > 0) {
-        if (cycle == frames->cycles[frames->count - 1]) {
+        if (is_copy(frames, packet, cycle)) {
             frames->flawed = true;
             return;
         }
+        /* Of two packets in one cycle, the first was late. */
+        if (cycle == frames->cycles[frames->count - 1] && !packet->sy && frames->count > 1) {
+            frames->flawed = true;
+            frames->count--;
+        }
         frames->regular = frames->regular && follows(frames, cycle);
-        if (packet->sy || (!frames->regular && burst_at(frames, cycle) >= frames->frame_bursts))
+        if (packet->sy || frames->count == frames->due ||
+            (!frames->regular && burst_at(frames, cycle) >= frames->frame_bursts))
             deliver(frames);
     }
     if (frames->count == 0 && !begin(frames, cycle, packet->sy))
@@ -127,7 +142,7 @@ void sensor_frames_add(SensorFrames *frames, const SimArrival *arrival)
     frames->flawed |= arrival->damaged || packet->data_length != frames->payload;
     frames->cycles[frames->count++] = cycle;
     if (frames->count == frames->due)
-        deliver(frames);
+        sim_timer_start(&frames->deadline, (cycle + 1) * FW_TICKS_PER_CYCLE);
 }
 
 void sensor_frames_pause(SensorFrames *frames)

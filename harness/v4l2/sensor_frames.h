@@ -1,5 +1,5 @@
-/* Frames out of a video stream's packets, each delivered as soon as its last packet is in. Packets carry no
- * number, so the cycles that they come in are all that shows which were lost. */
+/* Frames out of a video stream's packets, each delivered when the cycle of its last packet ends. Packets
+ * carry no number, so the cycles that they come in are all that shows which were lost. */
 #pragma once
 
 #include "harness/v4l2/sensor.h"

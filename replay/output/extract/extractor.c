@@ -2,7 +2,6 @@
 
 #include "protocol/output.h"
 #include "replay/output/extract/still_pool.h"
-#include "replay/output/extract/track.h"
 #include "replay/output/summary.h"
 #include "replay/output/words.h"
 
@@ -49,6 +48,12 @@ static bool is_standard_output(const char *name)
     return g_strcmp0(name, "-") == 0 || g_strcmp0(name, "/dev/stdout") == 0;
 }
 
+static bool choose_video_kind(Side *video, bool raw, GError **error)
+{
+    video->kind = FILE_YUV;
+    return raw ? name_check_raw(video->name, error) : name_video_kind(video->name, &video->kind, error);
+}
+
 Extractor *extractor_new(const ExtractOptions *options, GError **error)
 {
     g_autoptr(Extractor) extractor = g_new0(Extractor, 1);
@@ -57,7 +62,7 @@ Extractor *extractor_new(const ExtractOptions *options, GError **error)
     audio->kind = FILE_WAV;
     if (!side_init(video, options->video, options->input, error) ||
         !side_init(audio, options->audio, options->input, error) ||
-        (video->name && !name_video_kind(video->name, &video->kind, error)) ||
+        (video->name && !choose_video_kind(video, options->conversion.raw, error)) ||
         (audio->name && !name_check_audio(audio->name, error)))
         return NULL;
     if (is_standard_output(video->name) && is_standard_output(audio->name)) {
@@ -129,8 +134,8 @@ static Target *target_of(Extractor *extractor, const Stream *stream)
     if (stream->kind == STREAM_VIDEO && extractor->stills)
         return target;
     if (fw_output_spares(target->name, extractor->options.input, &extractor->error))
-        target->track =
-            track_new(target->name, side->kind, stream, extractor->options.mono, &extractor->error);
+        target->track = track_new(target->name, side->kind, stream, extractor->options.mono,
+                                  extractor->options.conversion, &extractor->error);
     extractor->failed = !target->track;
     return target->track ? target : NULL;
 }
@@ -156,9 +161,12 @@ static void name_damaged_frame(const Extractor *extractor, const Frame *frame)
 
 static bool write_still(Extractor *extractor, const Target *target, const Frame *frame)
 {
+    Picture picture = frame_picture(frame);
     g_autofree char *path = name_for_frame(target->name, frame->number);
     return fw_output_spares(path, extractor->options.input, &extractor->error) &&
-           still_pool_write(extractor->stills, path, frame_picture(frame), &extractor->error);
+           still_pool_write(extractor->stills, path, picture,
+                            conversion_format(&extractor->options.conversion, picture.format),
+                            &extractor->error);
 }
 
 static void on_frame(const Frame *frame, void *context)

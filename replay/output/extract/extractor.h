@@ -2,6 +2,7 @@
 #pragma once
 
 #include "replay/analysis/analysis.h"
+#include "replay/output/extract/track.h"
 
 enum { EXTRACT_MAX_STREAMS = 32 }; /* of each kind */
 
@@ -11,6 +12,7 @@ typedef struct {
     bool mono;
     const GArray *streams; /* the uint32_t IDs to write; if empty, all */
     void (*say)(const char *format, ...) G_GNUC_PRINTF(1, 2);
+    Conversion conversion;
 } ExtractOptions;
 
 typedef struct Extractor Extractor;

@@ -5,6 +5,9 @@
 
 enum { MAX_WIDTH_DIGITS = 2 };
 
+static const char *const endings[] = {
+    [FILE_Y4M] = ".y4m", [FILE_YUV] = ".yuv", [FILE_PNG] = ".png", [FILE_PPM] = ".ppm"};
+
 static const char *base_of(const char *name)
 {
     const char *slash = strrchr(name, '/');
@@ -26,8 +29,6 @@ bool name_is_direct(const char *name)
 
 bool name_video_kind(const char *name, FileKind *kind, GError **error)
 {
-    static const char *const endings[] = {
-        [FILE_Y4M] = ".y4m", [FILE_YUV] = ".yuv", [FILE_PNG] = ".png", [FILE_PPM] = ".ppm"};
     for (*kind = FILE_Y4M; *kind <= FILE_PPM; ++*kind) {
         if (g_ascii_strcasecmp(ending_of(name), endings[*kind]) != 0)
             continue;
@@ -41,6 +42,16 @@ bool name_video_kind(const char *name, FileKind *kind, GError **error)
     *kind = FILE_Y4M;
     return name_is_direct(name) ||
            fw_fail(error, "%s: the name must end in .y4m, .yuv, .png or .ppm, or be - for Y4M", name);
+}
+
+bool name_check_raw(const char *name, GError **error)
+{
+    for (FileKind kind = FILE_Y4M; kind <= FILE_PPM; kind++)
+        if (kind != FILE_YUV && g_ascii_strcasecmp(ending_of(name), endings[kind]) == 0)
+            return fw_fail(
+                error, "%s: --pixel-format writes raw pixels, which a %s file cannot hold; name it NAME.raw",
+                name, endings[kind]);
+    return true;
 }
 
 bool name_check_audio(const char *name, GError **error)

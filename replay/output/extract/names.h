@@ -9,6 +9,8 @@ typedef enum { FILE_Y4M, FILE_YUV, FILE_PNG, FILE_PPM, FILE_WAV } FileKind;
 
 /* These go by the name's ending. "-" and a device are Y4M or WAV. */
 bool name_video_kind(const char *name, FileKind *kind, GError **error);
+/* Raw pixels may have any name but that of a file with a header. */
+bool name_check_raw(const char *name, GError **error);
 bool name_check_audio(const char *name, GError **error);
 
 /* Standard output, a pipe or a device: it takes one stream, and has no place for siblings. */

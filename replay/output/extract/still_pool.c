@@ -3,7 +3,7 @@
 #include "media/still.h"
 #include "protocol/output.h"
 
-/* A thread needs up to 3 MB. */
+/* A thread needs up to 3 MB at the camera's sizes. */
 enum { MAX_THREADS = 16, SPARE_JOBS = 2 };
 
 struct StillPool {
@@ -87,13 +87,15 @@ static bool make_room(StillPool *pool, unsigned most, unsigned more, GError **er
     return sound;
 }
 
-bool still_pool_write(StillPool *pool, const char *path, Picture picture, GError **error)
+bool still_pool_write(StillPool *pool, const char *path, Picture picture, PictureFormat format,
+                      GError **error)
 {
     if (!make_room(pool, pool->max_jobs - 1, 1, error))
         return false;
     Job *job = g_new(Job, 1);
-    void *pixels = g_memdup2(picture.packed, picture_size(picture.format));
-    *job = (Job){g_strdup(path), {picture.format, pixels}, pixels};
+    void *pixels = g_malloc(picture_size(format));
+    picture_convert(picture, format, pixels);
+    *job = (Job){g_strdup(path), {format, pixels}, pixels};
     /* Where the system grants no thread, the work is still done. */
     if (g_thread_pool_get_num_threads(pool->threads) == 0)
         work(job, pool);

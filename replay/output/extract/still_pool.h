@@ -9,8 +9,10 @@ StillPool *still_pool_new(bool png);
 /* Waits for the files that are under way. */
 void still_pool_free(StillPool *pool);
 
-/* Copies the picture, which is a camera's; waits while the pool is full. A failure may be an earlier file's.
+/* Copies the picture, converted to `format`; waits while the pool is full. A failure may be an earlier
+ * file's.
  */
-bool still_pool_write(StillPool *pool, const char *path, Picture picture, GError **error);
+bool still_pool_write(StillPool *pool, const char *path, Picture picture, PictureFormat format,
+                      GError **error);
 /* Waits until every file is in its place. */
 bool still_pool_finish(StillPool *pool, GError **error);

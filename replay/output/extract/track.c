@@ -15,6 +15,7 @@ struct Track {
     FwOutput *output;
     Y4mWriter *y4m;
     WavWriter *wav;
+    Conversion conversion;
     bool mono;
     Beamformer beamformer;
 };
@@ -25,15 +26,22 @@ static PictureFormat format_of(const FwMode *mode)
                            mode->sampling == FW_YUV422 ? SAMPLING_422 : SAMPLING_411};
 }
 
+PictureFormat conversion_format(const Conversion *conversion, PictureFormat format)
+{
+    return conversion->width ? (PictureFormat){conversion->width, conversion->height, SAMPLING_422} : format;
+}
+
 Picture frame_picture(const Frame *frame)
 {
     return (Picture){format_of(frame->stream->mode), frame->bytes};
 }
 
-Track *track_new(const char *path, FileKind kind, const Stream *stream, bool mono, GError **error)
+Track *track_new(const char *path, FileKind kind, const Stream *stream, bool mono, Conversion conversion,
+                 GError **error)
 {
     g_autoptr(Track) track = g_new0(Track, 1);
     track->mono = mono;
+    track->conversion = conversion;
     track->output = fw_output_open(path, error);
     if (!track->output)
         return NULL;
@@ -41,7 +49,7 @@ Track *track_new(const char *path, FileKind kind, const Stream *stream, bool mon
     const char *name = fw_output_name(track->output);
     if (kind == FILE_Y4M)
         track->y4m =
-            y4m_writer_new(file, name, format_of(stream->mode),
+            y4m_writer_new(file, name, conversion_format(&conversion, format_of(stream->mode)),
                            (unsigned)(fw_rate_fps(stream->rate) * RATE_DENOMINATOR), RATE_DENOMINATOR, error);
     else if (kind == FILE_WAV)
         track->wav = wav_writer_new(file, name, mono ? SOUND_MONO : SOUND_STEREO, error);
@@ -58,14 +66,27 @@ void track_free(Track *track)
     g_free(track);
 }
 
+static bool write_bytes(Track *track, const uint8_t *bytes, size_t size, GError **error)
+{
+    FILE *file = fw_output_stream(track->output);
+    return (fwrite(bytes, size, 1, file) == 1 && fflush(file) == 0) ||
+           fw_fail_errno(error, fw_output_name(track->output), "write");
+}
+
 bool track_write_frame(Track *track, const Frame *frame, GError **error)
 {
     Picture picture = frame_picture(frame);
     if (track->y4m)
         return y4m_writer_write(track->y4m, picture, error);
-    FILE *file = fw_output_stream(track->output);
-    return (fwrite(picture.packed, picture_size(picture.format), 1, file) == 1 && fflush(file) == 0) ||
-           fw_fail_errno(error, fw_output_name(track->output), "write");
+    const Conversion *conversion = &track->conversion;
+    if (!conversion->raw && !conversion->width)
+        return write_bytes(track, picture.packed, picture_size(picture.format), error);
+    PixelFormat format = conversion->raw ? conversion->pixels : PIXELS_UYVY;
+    PictureFormat to = conversion_format(conversion, picture.format);
+    size_t size = (size_t)to.width * to.height * pixel_format_bytes(format);
+    g_autofree uint8_t *pixels = g_malloc(size);
+    pixel_format_convert(picture, format, to.width, to.height, pixels);
+    return write_bytes(track, pixels, size, error);
 }
 
 bool track_write_samples(Track *track, const Samples *samples, GError **error)

@@ -1,16 +1,27 @@
 /* One stream on its way into one Y4M, YUV or WAV file. */
 #pragma once
 
-#include "media/picture.h"
+#include "media/pixel_format.h"
 #include "replay/analysis/events.h"
 #include "replay/output/extract/names.h"
 
 typedef struct Track Track;
 
+/* How frames are to differ from those on the wire. */
+typedef struct {
+    unsigned width, height; /* 0 keeps the stream's */
+    bool raw;               /* write bare `pixels`, whatever the file is called */
+    PixelFormat pixels;
+} Conversion;
+
+/* What a picture in `format` becomes, unless it is to be raw: at a given size, it is 4:2:2. */
+PictureFormat conversion_format(const Conversion *conversion, PictureFormat format);
+
 /* A frame that has its bytes, as media/ takes it. */
 Picture frame_picture(const Frame *frame);
 
-Track *track_new(const char *path, FileKind kind, const Stream *stream, bool mono, GError **error);
+Track *track_new(const char *path, FileKind kind, const Stream *stream, bool mono, Conversion conversion,
+                 GError **error);
 /* Without a commit, the file is thrown away. */
 void track_free(Track *track);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Track, track_free)
