@@ -110,7 +110,12 @@ for tree in proc sys dev; do
     mount -o rbind /$tree /host/$tree
 done
 if [ "$folder" != / ]; then
-    mkdir -p "/host$folder"
+    # 9p cannot pass a folder that the user may enter but not list, so an empty one takes its place.
+    above=/host$folder
+    until [ -d "$above" ]; do
+        above=${above%/*}
+    done
+    mkdir -p "/host$folder" 2>/dev/null || { mount -t tmpfs tmpfs "$above" && mkdir -p "/host$folder"; }
     share work "/host$folder" cache=mmap
 fi
 ip link set lo up
