@@ -11,7 +11,7 @@ enum { COMMAND_TIMED_OUT = 124, COMMAND_CANNOT_RUN = 126, COMMAND_NOT_FOUND = 12
 
 typedef struct Command Command;
 
-typedef enum { COMMAND_REMOTE_PREPARING, COMMAND_REMOTE_READY, COMMAND_REMOTE_LOST } CommandRemoteState;
+typedef enum { COMMAND_REMOTE_PREPARING, COMMAND_REMOTE_READY, COMMAND_REMOTE_OVER } CommandRemoteState;
 
 /* For a child that is only the machine on which the user's command runs. */
 typedef struct {

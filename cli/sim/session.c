@@ -179,7 +179,7 @@ static void follow(Session *session, Command *command, const CommandRemote *remo
     bool ended_by_scenario = false;
     int64_t flush_at_us = 0;
     while (!command_is_over(command) && !(until_ready && is_remote_in(remote, COMMAND_REMOTE_READY))) {
-        if (is_remote_in(remote, COMMAND_REMOTE_LOST))
+        if (is_remote_in(remote, COMMAND_REMOTE_OVER))
             command_kill(command);
         /* A signal from before the command's start was ours alone. */
         if (stage->write_failed || cli_interrupted())

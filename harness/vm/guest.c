@@ -66,8 +66,6 @@ static void dismiss_if_done(Guest *guest)
         if (guest->streams[i].received < guest->streams[i].expected)
             return;
     }
-    if (guest->exited && !guest->dismissed)
-        tell(guest, "bye\n");
     guest->dismissed = guest->exited;
 }
 
@@ -192,8 +190,8 @@ static gboolean count_silence(void *context)
 static CommandRemoteState state(void *context)
 {
     const Guest *guest = context;
-    if (guest->hung)
-        return COMMAND_REMOTE_LOST;
+    if (guest->hung || guest->dismissed)
+        return COMMAND_REMOTE_OVER;
     return guest->ready ? COMMAND_REMOTE_READY : COMMAND_REMOTE_PREPARING;
 }
 

@@ -1,8 +1,8 @@
 #!/bin/busybox sh
-# shellcheck shell=dash
+# shellcheck shell=dash disable=SC3045,SC3060
 # The guest's first process. It talks with guest.c in lines on the port "control":
 #   to the host:   alive | say TEXT | ready | exit STATUS STDOUT-BYTES STDERR-BYTES LOG-BYTES
-#   from the host: go | signal NUMBER | bye
+#   from the host: go | signal NUMBER
 export PATH=/bin
 busybox mkdir -p /proc /sys /dev /host
 busybox mount -t proc proc /proc
@@ -81,10 +81,9 @@ carry() {
 
 # Passes the host's signals on, and shows that the kernel still runs processes.
 attend() {
-    local word number
+    local number
     while echo alive >&3; do
-        read -r -t 2 word number <&3 || continue
-        [ "$word" != bye ] || reboot -f
+        read -r -t 2 _ number <&3 || continue
         kill "-$number" "$1" 2>/dev/null
     done
 }

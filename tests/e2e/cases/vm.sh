@@ -1,0 +1,37 @@
+# shellcheck shell=bash
+# isight-sim vm: the command's side. The cases of kernel.sh cover the drivers.
+
+# vm_run [OPTION...] -- COMMAND...: as an ordinary user, with a cache that outlives the case.
+vm_run() {
+    local cache=${XDG_CACHE_HOME:-$HOME/.cache}
+    if [ "$(id -u)" = 0 ]; then
+        cache=$ROOT/.cache/nobody
+        install -d -m 755 "$ROOT/.cache"
+        install -d -o 65534 -g 65534 "$cache"
+    fi
+    XDG_CACHE_HOME=$cache cl_user timeout -k 15 250 isight-sim vm "$@"
+}
+
+vm_need() {
+    need qemu-system-x86_64 busybox apt-get
+    [ "$(uname -m)" = x86_64 ] || skip "the guest runs this machine's programs, which must be x86-64"
+}
+
+vm_carries_output_status_and_files() {
+    vm_need
+    head -c 1000000 /dev/urandom >bytes
+    # shellcheck disable=SC2016
+    WORD=$'it\'s\n$x' exits 42 vm_run -- sh -c 'printf "%s|" "$@" "$WORD" >&2; echo kept >file
+        touch /var/tmp/isight-vm-test 2>refusal; cat bytes; exit 42' sh 'a  b' '' '*' >out 2>err
+    cmp out bytes
+    same "$(grep -v '^isight-sim: fetching' err)" $'a  b||*|it\'s\n$x|'
+    same "$(cat file)" kept
+    grep 'Read-only file system' refusal
+}
+
+vm_times_out_with_a_whole_capture() {
+    vm_need
+    exits 124 vm_run --timeout 3s -o run.pcap -- sh -c 'trap "echo told >file; exit" TERM; sleep 200 & wait'
+    same "$(cat file)" told
+    isight-replay check run.pcap
+}
