@@ -43,7 +43,7 @@ release_fill_up() {
         [ $status != 0 ] || break
         same "$status $(<"$output")" "2 old"
         grep -qF "$output" said || fail "'$*' does not name $output: $(<said)"
-        same "$(find . -name ".$output*" -o -name "$output?*")" ""
+        same "$(find . -name ".isight-*")" ""
         failures=$((failures + 1))
     done
     [ $failures -gt 0 ] && ! cmp -s "$output" <(echo old)
