@@ -18,7 +18,14 @@ typedef struct Caller Caller;
 bool caller_read(Caller *caller, uint64_t address, void *bytes, size_t size);
 bool caller_write(Caller *caller, uint64_t address, const void *bytes, size_t size);
 
-/* Queues a copy of one event: poll() sees it, and one read() takes it, cut to the reader's buffer. */
+/* The result for a call that cannot be served yet: `error` if the file is non-blocking, or else one that
+ * makes the caller wait for an open_file_wake() and call again. */
+int caller_wait(const Caller *caller, int error);
+
+/* For a device with `poll`: that, or a call that waits, may now have another result. */
+void open_file_wake(OpenFile *file);
+/* For one without. Queues a copy of one event: poll() sees it, and one read() takes it, cut to the reader's
+ * buffer. */
 void open_file_post(OpenFile *file, const void *event, size_t size);
 
 typedef struct {
@@ -36,6 +43,9 @@ typedef struct {
     int (*mmap)(void *state, const Mapping *mapping);
     /* The last descriptor is closed, or its process is gone. */
     void (*release)(void *state);
+    /* Both or neither. `poll` gives the POLL* bits that hold, of which the caller wants `events`. */
+    int64_t (*read)(void *state, Caller *caller, uint64_t address, uint64_t size);
+    int (*poll)(void *state, int events);
 } DeviceOps;
 
 /* Makes /dev/NAME appear, as hot-plugging does. */

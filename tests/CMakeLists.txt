@@ -34,6 +34,7 @@ isight_unit_tests(ohci harness)
 isight_unit_tests(sensor harness)
 add_subdirectory(clients)
 add_subdirectory(harness/run)
+add_subdirectory(v4l2)
 
 add_subdirectory(fuzz)
 isight_unit_tests(libisight isight)

@@ -132,6 +132,11 @@ SimBus *session_bus(const Session *session)
     return session->stage->world->bus;
 }
 
+Playback *session_playback(const Session *session)
+{
+    return session->stage->playback;
+}
+
 unsigned session_cameras_present(const Session *session)
 {
     return session->cameras_present;

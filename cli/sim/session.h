@@ -30,6 +30,8 @@ void session_free(Session *session);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Session, session_free)
 
 SimBus *session_bus(const Session *session);
+/* NULL without --from. */
+Playback *session_playback(const Session *session);
 bool session_captures_to_stdout(const Session *session);
 /* How many cameras are plugged in before the command starts. */
 unsigned session_cameras_present(const Session *session);

@@ -200,4 +200,5 @@ static void client_release(void *state)
     g_free(client);
 }
 
-const DeviceOps client_ops = {client_open, client_ioctl, receiver_map, client_release};
+const DeviceOps client_ops = {
+    .open = client_open, .ioctl = client_ioctl, .mmap = receiver_map, .release = client_release};

@@ -62,6 +62,11 @@ static bool copy(Caller *caller, AnswerKind kind, uint64_t address, void *bytes,
     return true;
 }
 
+int caller_wait(const Caller *caller, int error)
+{
+    return caller->non_blocking ? error : CALL_MUST_WAIT;
+}
+
 bool caller_read(Caller *caller, uint64_t address, void *bytes, size_t size)
 {
     return copy(caller, ANSWER_READ, address, bytes, size);

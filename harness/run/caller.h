@@ -10,6 +10,7 @@ struct Caller {
     int socket;
     pid_t pid;
     bool copies_itself; /* the system keeps us out of its memory */
+    bool non_blocking;  /* the file of the call under way */
 };
 
 /* `fd` goes with the answer unless it is negative. */

@@ -17,6 +17,8 @@ struct Devices {
     GPtrArray *present; /* Device */
     GPtrArray *files;   /* OpenFile, oldest first */
     uint64_t opened;
+    void (*tell_news)(void *context);
+    void *context;
 };
 
 struct Device {
@@ -32,6 +34,7 @@ struct OpenFile {
     const DeviceOps *ops;
     void *state;
     uint64_t id;
+    uint32_t changes;
     int socket; /* our end; -1 once we have hung up */
     /* An epoll set of the other end. It does not keep that end open, and forgets it at its last close, which
      * is how we learn of that after hanging up. */
@@ -49,10 +52,12 @@ static void device_free(void *data)
     g_free(device);
 }
 
-Devices *devices_new(const char *folder)
+Devices *devices_new(const char *folder, void (*tell_news)(void *context), void *context)
 {
     Devices *devices = g_new(Devices, 1);
-    *devices = (Devices){g_strdup(folder), g_ptr_array_new_with_free_func(device_free), g_ptr_array_new(), 0};
+    *devices = (Devices){g_strdup(folder),  g_ptr_array_new_with_free_func(device_free),
+                         g_ptr_array_new(), 0,
+                         tell_news,         context};
     return devices;
 }
 
@@ -153,6 +158,13 @@ void devices_remove(Devices *devices, Device *device)
             hang_up(file);
     }
     g_ptr_array_remove(devices->present, device);
+    devices->tell_news(devices->context);
+}
+
+void open_file_wake(OpenFile *file)
+{
+    file->changes++;
+    file->devices->tell_news(file->devices->context);
 }
 
 /* False if it must be tried again. An event for a closed file is done with. */
@@ -195,7 +207,8 @@ static Device *find_device(const Devices *devices, const char *name)
 
 static bool prepare_other_end(OpenFile *file, int end)
 {
-    FileLabel label = {.family = AF_UNIX, .file = file->id, .number = file->device->number};
+    FileLabel label = {
+        .family = AF_UNIX, .file = file->id, .number = file->device->number, .is_asked = file->ops->poll};
     g_strlcpy(label.run, strrchr(file->devices->folder, '/') + 1, sizeof label.run);
     g_strlcpy(label.name, file->device->name, sizeof label.name);
     file->witness = epoll_create1(EPOLL_CLOEXEC);
@@ -248,6 +261,21 @@ int64_t devices_ioctl(Devices *devices, uint64_t file, Caller *caller, uint32_t 
 {
     const OpenFile *live = find_live_file(devices, file);
     return live ? live->ops->ioctl(live->state, caller, request, argument) : -ENODEV;
+}
+
+int64_t devices_read(Devices *devices, uint64_t file, Caller *caller, uint64_t address, uint64_t size)
+{
+    const OpenFile *live = find_live_file(devices, file);
+    return live && live->ops->read ? live->ops->read(live->state, caller, address, size) : -ENODEV;
+}
+
+int64_t devices_poll(Devices *devices, uint64_t file, int events)
+{
+    const OpenFile *live = find_live_file(devices, file);
+    if (!live || !live->ops->poll)
+        return -ENODEV;
+    int ready = live->ops->poll(live->state, events);
+    return ready + (int64_t)live->changes * CALL_POLL_CHANGE;
 }
 
 int devices_mmap(Devices *devices, uint64_t file, const Mapping *mapping)

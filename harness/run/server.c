@@ -30,6 +30,7 @@ typedef struct {
     guint source;
     ServerWaits waits;
     int64_t woken_us; /* when it was told of its deadline, or 0 */
+    bool wants_news;
 } Thread;
 
 static const ServerWaits not_waiting = {CALL_NO_DEADLINE, false};
@@ -67,6 +68,22 @@ static void vet_exec(Server *server, const char *program, bool keeps_environment
                                          program));
 }
 
+static void wake(const Thread *thread)
+{
+    caller_answer(&thread->caller, (Answer){.kind = ANSWER_WAKE}, -1);
+}
+
+static void tell_news(void *context)
+{
+    const Server *server = context;
+    for (guint i = 0; i < server->threads->len; i++) {
+        Thread *thread = server->threads->pdata[i];
+        if (thread->wants_news)
+            wake(thread);
+        thread->wants_news = false;
+    }
+}
+
 static void serve(Thread *thread, const Call *call, const char *text)
 {
     Server *server = thread->server;
@@ -75,6 +92,11 @@ static void serve(Thread *thread, const Call *call, const char *text)
         thread->woken_us = 0;
         return;
     }
+    if (call->kind == CALL_WAKE) {
+        wake(thread);
+        return;
+    }
+    thread->caller.non_blocking = call->flags & O_NONBLOCK;
     server->options.before_call(server->options.context);
     int64_t result = 0;
     int fd = -1;
@@ -84,16 +106,23 @@ static void serve(Thread *thread, const Call *call, const char *text)
         result = devices_number(server->devices, text);
     else if (call->kind == CALL_IOCTL)
         result = devices_ioctl(server->devices, call->file, &thread->caller, call->request, call->address);
+    else if (call->kind == CALL_READ)
+        result = devices_read(server->devices, call->file, &thread->caller, call->address, call->size);
+    else if (call->kind == CALL_POLL)
+        result = devices_poll(server->devices, call->file, (int)call->request);
     else if (call->kind == CALL_MMAP)
         result = fd =
             devices_mmap(server->devices, call->file,
                          &(Mapping){call->address, call->offset, call->size, call->protection, call->flags});
     else if (call->kind == CALL_CLOSED)
         devices_release_closed(server->devices);
+    else if (call->kind == CALL_NEWS)
+        tell_news(server);
     else if (call->kind == CALL_EXEC)
         vet_exec(server, text, call->flags);
     else
         result = -ENOSYS;
+    thread->wants_news |= call->kind == CALL_POLL || result == CALL_MUST_WAIT;
     caller_answer(&thread->caller, (Answer){.kind = ANSWER_RESULT, .result = result}, fd);
     if (call->kind == CALL_OPEN && fd >= 0)
         close(fd);
@@ -171,7 +200,7 @@ Server *server_new(ServerOptions options, GError **error)
     g_autoptr(Server) server = g_new(Server, 1);
     *server = (Server){.options = options,
                        .folder = folder,
-                       .devices = devices_new(folder),
+                       .devices = devices_new(folder, tell_news, server),
                        .socket = socket(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC | SOCK_NONBLOCK, 0),
                        .threads = g_ptr_array_new_with_free_func(thread_free),
                        .said = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL)};
@@ -209,6 +238,17 @@ Devices *server_devices(const Server *server)
     return server->devices;
 }
 
+const char *server_folder(const Server *server)
+{
+    return server->folder;
+}
+
+int64_t server_monotonic_ns(const Server *server)
+{
+    return server->clock ? server->clock->monotonic_ns + server->clock->now_ns
+                         : g_get_monotonic_time() * 1000;
+}
+
 char **server_environment(const Server *server)
 {
     return run_folder_environment(server->folder);
@@ -237,7 +277,7 @@ void server_set_time(Server *server, int64_t now_ns)
         Thread *thread = server->threads->pdata[i];
         if (thread->waits.deadline_ns <= now_ns && !thread->woken_us) {
             thread->woken_us = g_get_monotonic_time();
-            caller_answer(&thread->caller, (Answer){.kind = ANSWER_WAKE}, -1);
+            wake(thread);
         }
     }
 }

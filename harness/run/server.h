@@ -20,6 +20,9 @@ void server_free(Server *server);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Server, server_free)
 
 Devices *server_devices(const Server *server);
+const char *server_folder(const Server *server);
+/* What the processes' CLOCK_MONOTONIC shows now. */
+int64_t server_monotonic_ns(const Server *server);
 /* Our environment with what makes a program a client; free it with g_strfreev(). */
 char **server_environment(const Server *server);
 /* Says so, once for each program, if the library cannot get into the one that `name` runs. */

@@ -94,11 +94,20 @@ struct timespec clock_timespec(int64_t ns)
     return (struct timespec){ns / NS_PER_SECOND, ns % NS_PER_SECOND};
 }
 
+static int64_t present_ns(void)
+{
+    if (shared)
+        return shared->now_ns;
+    struct timespec now;
+    REAL(clock_gettime)(CLOCK_MONOTONIC, &now);
+    return now.tv_sec * NS_PER_SECOND + now.tv_nsec;
+}
+
 int64_t clock_after(const struct timespec *span)
 {
     return !span || span->tv_sec > LONGEST_WAIT_SECONDS
                ? CALL_NO_DEADLINE
-               : shared->now_ns + span->tv_sec * NS_PER_SECOND + span->tv_nsec;
+               : present_ns() + span->tv_sec * NS_PER_SECOND + span->tv_nsec;
 }
 
 int64_t clock_at(clockid_t id, const struct timespec *time)
@@ -110,7 +119,7 @@ int64_t clock_at(clockid_t id, const struct timespec *time)
 
 int64_t clock_left_ns(int64_t deadline_ns)
 {
-    int64_t now_ns = shared->now_ns;
+    int64_t now_ns = present_ns();
     return deadline_ns > now_ns ? deadline_ns - now_ns : 0;
 }
 

@@ -1,4 +1,5 @@
-/* Virtual time, as the parts of the library that wait see it. Only for when shim_clock() is not NULL. */
+/* Virtual time, as the parts of the library that wait see it. In real time, only clock_after() and
+ * clock_left_ns() have deadlines, which are then on CLOCK_MONOTONIC. */
 #pragma once
 
 #include "harness/shim/shim.h"

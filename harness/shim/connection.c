@@ -20,6 +20,8 @@ static THREAD_LOCAL struct {
     pid_t pid; /* 0 before the first call */
     int fd;
     ino_t inode;
+    unsigned wakes;
+    bool awaits_wake;
 } connection;
 
 static struct sockaddr_un address = {.sun_family = AF_UNIX};
@@ -116,6 +118,7 @@ static int64_t await_result(int fd, int *passed)
             return -ENODEV;
         if (answer.kind == ANSWER_READ || answer.kind == ANSWER_WRITE)
             copy_for_server(fd, &answer);
+        connection.wakes += answer.kind == ANSWER_WAKE;
         if (answer.kind != ANSWER_RESULT)
             continue;
         if (!passed || answer.result < 0)
@@ -148,7 +151,28 @@ static int64_t exchange(Call *call, const char *text, int *passed, bool answered
 
 int64_t shim_call(Call call, const char *text, int *fd)
 {
-    return exchange(&call, text, fd, true);
+    int64_t result = exchange(&call, text, fd, true);
+    /* This is a signal handler's call, which may have taken what the thread waits for. */
+    if (connection.awaits_wake) {
+        connection.awaits_wake = false;
+        shim_tell((Call){.kind = CALL_WAKE});
+    }
+    return result;
+}
+
+bool shim_await_wake(void)
+{
+    int old_errno = errno;
+    connection.awaits_wake = true;
+    bool interrupted = recv(connection.fd, &(Answer){0}, sizeof(Answer), 0) < 0 && errno == EINTR;
+    connection.awaits_wake = false;
+    errno = old_errno;
+    return !interrupted;
+}
+
+unsigned shim_wakes(void)
+{
+    return connection.wakes;
 }
 
 int shim_tell(Call call)

@@ -1,5 +1,5 @@
 /* Calls on the descriptor of a device. */
-#include "harness/shim/shim.h"
+#include "harness/shim/asked.h"
 
 #include <dirent.h>
 #include <fcntl.h>
@@ -11,6 +11,7 @@
 #include <sys/ioctl.h>
 #include <sys/mman.h>
 #include <sys/socket.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 /* Which descriptors are worth asking for their label, so that other files cost no system call. Those past the
@@ -18,6 +19,7 @@
 enum { HINTED_FDS = 65536 };
 enum { PLAIN, DEVICE, EPOLL_SET };
 static _Atomic uint8_t hints[HINTED_FDS];
+static _Atomic bool has_met_asked;
 
 static uint8_t hint_of(int fd)
 {
@@ -43,12 +45,26 @@ static bool read_label(int fd, FileLabel *label)
     errno = old_errno;
     if (ours)
         hint(fd, DEVICE);
+    if (ours && label->is_asked)
+        has_met_asked = true;
     return ours;
 }
 
 bool shim_is_device(int fd, FileLabel *label)
 {
     return hint_of(fd) == DEVICE && read_label(fd, label ? label : &(FileLabel){0});
+}
+
+bool shim_is_asked(int fd, FileLabel *label)
+{
+    FileLabel own;
+    label = label ? label : &own;
+    return shim_is_device(fd, label) && label->is_asked;
+}
+
+bool shim_has_met_asked(void)
+{
+    return has_met_asked;
 }
 
 bool shim_leads_to_device(int fd)
@@ -79,7 +95,11 @@ int shim_open_device(const char *name, int flags)
         return shim_result(result);
     REAL(fcntl)(fd, F_SETFD, flags & O_CLOEXEC ? FD_CLOEXEC : 0);
     REAL(fcntl)(fd, F_SETFL, flags & O_NONBLOCK);
-    return hint(fd, DEVICE);
+    FileLabel label;
+    /* A read that passes us by, as stdio's does, would wait for ever. */
+    if (read_label(fd, &label) && label.is_asked)
+        setsockopt(fd, SOL_SOCKET, SO_RCVTIMEO, &(struct timeval){.tv_usec = 1}, sizeof(struct timeval));
+    return fd;
 }
 
 static void tell_of_close(bool was_device)
@@ -91,6 +111,8 @@ static void tell_of_close(bool was_device)
 EXPORT int close(int fd)
 {
     bool was_device = shim_is_device(fd, NULL);
+    if (hint_of(fd) == EPOLL_SET)
+        watches_forget(fd);
     /* A device's hint stays, as a child of vfork shares the table and not the descriptors. */
     if (!was_device)
         hint(fd, PLAIN);
@@ -139,7 +161,9 @@ DEFINE_FCNTL(fcntl64)
 
 EXPORT int epoll_ctl(int epfd, int op, int fd, struct epoll_event *event)
 {
-    int result = REAL(epoll_ctl)(epfd, op, fd, event);
+    FileLabel label;
+    int result = shim_is_asked(fd, &label) ? watches_control(epfd, op, fd, &label, event)
+                                           : REAL(epoll_ctl)(epfd, op, fd, event);
     if (result == 0 && op == EPOLL_CTL_ADD && shim_leads_to_device(fd))
         hint(epfd, EPOLL_SET);
     return result;
@@ -159,7 +183,7 @@ EXPORT int ioctl(int fd, unsigned long request, ...)
     shim_note_spin();
     Call call = {
         .kind = CALL_IOCTL, .file = label.file, .request = (uint32_t)request, .address = (uintptr_t)argument};
-    return shim_result(shim_call(call, NULL, NULL));
+    return shim_result(label.is_asked ? asked_call(fd, call) : shim_call(call, NULL, NULL));
 }
 
 /* As the kernel's firewire devices do, it blocks even with O_NONBLOCK. */
@@ -181,15 +205,28 @@ static ssize_t read_event(int fd, void *buffer, size_t size)
     return length > 0 && (size_t)length > size ? (ssize_t)size : length;
 }
 
+static ssize_t read_device(int fd, const FileLabel *label, void *buffer, size_t size)
+{
+    if (!label->is_asked)
+        return read_event(fd, buffer, size);
+    int64_t result = asked_call(
+        fd, (Call){.kind = CALL_READ, .file = label->file, .address = (uintptr_t)buffer, .size = size});
+    if (result < 0)
+        shim_note_spin();
+    return shim_result(result);
+}
+
 EXPORT ssize_t read(int fd, void *buf, size_t nbytes)
 {
-    return shim_is_device(fd, NULL) ? read_event(fd, buf, nbytes) : REAL(read)(fd, buf, nbytes);
+    FileLabel label;
+    return shim_is_device(fd, &label) ? read_device(fd, &label, buf, nbytes) : REAL(read)(fd, buf, nbytes);
 }
 
 EXPORT ssize_t __read_chk(int fd, void *buffer, size_t size, size_t room)
 {
-    return size <= room && shim_is_device(fd, NULL) ? read_event(fd, buffer, size)
-                                                    : REAL(__read_chk)(fd, buffer, size, room);
+    FileLabel label;
+    return size <= room && shim_is_device(fd, &label) ? read_device(fd, &label, buffer, size)
+                                                      : REAL(__read_chk)(fd, buffer, size, room);
 }
 
 EXPORT ssize_t write(int fd, const void *buf, size_t n)
@@ -236,3 +273,37 @@ static void *map_device(const FileLabel *label, void *wish, size_t size, int pro
     }
 DEFINE_MMAP(mmap, off_t)
 DEFINE_MMAP(mmap64, off64_t)
+
+static bool open_by_syscall(long at, long path, long flags, long *result)
+{
+    const char *name = shim_device_name((int)at, (const char *)path);
+    if (name)
+        *result = shim_open_device(name, (int)flags);
+    return name;
+}
+
+bool shim_device_syscall(long number, const long *a, long *result)
+{
+#ifdef SYS_open
+    if (number == SYS_open)
+        return open_by_syscall(AT_FDCWD, a[0], a[1], result);
+#endif
+    if (number == SYS_openat)
+        return open_by_syscall(a[0], a[1], a[2], result);
+    int fd = (int)a[0];
+    if (number == SYS_ioctl && shim_is_device(fd, NULL))
+        *result = ioctl(fd, (unsigned long)a[1], a[2]);
+    else if (number == SYS_read && shim_is_device(fd, NULL))
+        *result = read(fd, (void *)a[1], (size_t)a[2]);
+    else if (number == SYS_write && shim_is_device(fd, NULL))
+        *result = write(fd, (void *)a[1], (size_t)a[2]);
+    else if (number == SYS_close && shim_is_device(fd, NULL))
+        *result = close(fd);
+#ifdef __LP64__
+    else if (number == SYS_mmap && shim_is_device((int)a[4], NULL))
+        *result = (long)mmap((void *)a[0], (size_t)a[1], (int)a[2], (int)a[3], (int)a[4], a[5]);
+#endif
+    else
+        return false;
+    return true;
+}

@@ -46,7 +46,8 @@ static DIR *watch(DIR *stream)
 
 EXPORT DIR *opendir(const char *name)
 {
-    return watch(REAL(opendir)(name));
+    char room[SYSFS_ROOM];
+    return watch(REAL(opendir)(shim_sysfs_path(name, room)));
 }
 
 EXPORT DIR *fdopendir(int fd)
@@ -157,9 +158,10 @@ static int scan_dev(struct dirent ***list, Selector *select, Comparer *compare)
                                int (*selector)(const struct dirent##bits *),                           \
                                int (*cmp)(const struct dirent##bits **, const struct dirent##bits **)) \
     {                                                                                                  \
+        char room[SYSFS_ROOM];                                                                         \
         return *dir && shim_is_dev(dfd, dir)                                                           \
                    ? scan_dev((struct dirent ***)namelist, (Selector *)selector, (Comparer *)cmp)      \
-                   : REAL(scandirat##bits)(dfd, dir, namelist, selector, cmp);                         \
+                   : REAL(scandirat##bits)(dfd, shim_sysfs_path(dir, room), namelist, selector, cmp);  \
     }                                                                                                  \
     EXPORT int scandir##bits(const char *dir, struct dirent##bits ***namelist,                         \
                              int (*selector)(const struct dirent##bits *),                             \

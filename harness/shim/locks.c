@@ -86,7 +86,7 @@ static int wait_for_futex(void *word, void *arguments, const struct timespec *un
     return REAL(syscall)(SYS_futex, word, operation, a[2], until, NULL, mask) == 0 ? 0 : errno;
 }
 
-/* GLib, GStreamer, C++ and Rust make their timed waits of this. */
+/* GLib, GStreamer, C++ and Rust make their timed waits of this, and libv4l2 all its calls. */
 EXPORT long syscall(long sysno, ...)
 {
     long a[6];
@@ -95,6 +95,9 @@ EXPORT long syscall(long sysno, ...)
     for (int i = 0; i < 6; i++)
         a[i] = va_arg(list, long);
     va_end(list);
+    long result;
+    if (shim_device_syscall(sysno, a, &result))
+        return result;
     int command = (int)a[1] & FUTEX_CMD_MASK;
     const struct timespec *time = (const struct timespec *)a[3];
     if (sysno != SYS_futex || !shim_clock() || (command != FUTEX_WAIT && command != FUTEX_WAIT_BITSET) ||

@@ -12,8 +12,35 @@
 #include <sys/xattr.h>
 #include <unistd.h>
 
+static bool starts_with(const char *text, const char *start)
+{
+    return strncmp(text, start, strlen(start)) == 0;
+}
+
+/* Whether the run's folder has this entry, whose path goes to `room`. */
+static bool folder_has(const char *parent, const char *name, char room[SYSFS_ROOM])
+{
+    int old_errno = errno;
+    bool has = shim_folder() &&
+               snprintf(room, SYSFS_ROOM, "%s%s%s", shim_folder(), parent, name) < SYSFS_ROOM &&
+               REAL(access)(room, F_OK) == 0;
+    errno = old_errno;
+    return has;
+}
+
+const char *shim_sysfs_path(const char *path, char room[SYSFS_ROOM])
+{
+    const char *volatile given = path;
+    bool may_be_ours = given && (starts_with(path, SYSFS_CLASS) || starts_with(path, SYSFS_NUMBERS "/81:") ||
+                                 starts_with(path, SYSFS_DEVICES "/video"));
+    return may_be_ours && folder_has(path, "", room) ? room : path;
+}
+
 bool shim_owns_name(const char *name)
 {
+    char room[SYSFS_ROOM];
+    if (starts_with(name, "video") && folder_has(RUN_CLAIMS "/", name, room))
+        return true;
     /* With the old stack's, which the libraries try as well. */
     static const char *const stems[] = {"fw", "raw1394", "video1394"};
     for (size_t i = 0; i < sizeof stems / sizeof *stems; i++) {
@@ -40,8 +67,7 @@ const char *shim_node_path(const char *name, char path[PATH_MAX])
     return path;
 }
 
-/* The last part of `path` if that is ours to answer for, or else NULL. */
-static const char *device_name(int at, const char *path)
+const char *shim_device_name(int at, const char *path)
 {
     /* libc declares it to be never NULL, and answers a NULL with EFAULT. */
     const char *volatile given = path;
@@ -69,7 +95,9 @@ static const char *device_name(int at, const char *path)
 #define DEFINE_OPEN(function, at, parameters, ...)                                 \
     EXPORT int function parameters                                                 \
     {                                                                              \
-        const char *name = device_name(at, file);                                  \
+        const char *name = shim_device_name(at, file);                             \
+        char room[SYSFS_ROOM];                                                     \
+        file = shim_sysfs_path(file, room);                                        \
         return name ? shim_open_device(name, oflag) : REAL(function)(__VA_ARGS__); \
     }
 DEFINE_OPEN(open, AT_FDCWD, (const char *file, int oflag, ...), file, oflag, TAKE_MODE(oflag))
@@ -94,20 +122,22 @@ static FILE *open_stream(const char *name, const char *mode)
 #define DEFINE_FOPEN(function)                                                    \
     EXPORT FILE *function(const char *filename, const char *modes)                \
     {                                                                             \
-        const char *name = device_name(AT_FDCWD, filename);                       \
+        const char *name = shim_device_name(AT_FDCWD, filename);                  \
+        char room[SYSFS_ROOM];                                                    \
+        filename = shim_sysfs_path(filename, room);                               \
         return name ? open_stream(name, modes) : REAL(function)(filename, modes); \
     }
 DEFINE_FOPEN(fopen)
 DEFINE_FOPEN(fopen64)
 
 /* Calls that a device's stand-in answers as well as the device would. */
-#define DEFINE_REDIRECT(Result, function, at, parameters, ...) \
-    EXPORT Result function parameters                          \
-    {                                                          \
-        const char *device = device_name(at, path);            \
-        char node[device ? PATH_MAX : 1];                      \
-        path = device ? shim_node_path(device, node) : path;   \
-        return REAL(function)(__VA_ARGS__);                    \
+#define DEFINE_REDIRECT(Result, function, at, parameters, ...)                      \
+    EXPORT Result function parameters                                               \
+    {                                                                               \
+        const char *device = shim_device_name(at, path);                            \
+        char node[device ? PATH_MAX : SYSFS_ROOM];                                  \
+        path = device ? shim_node_path(device, node) : shim_sysfs_path(path, node); \
+        return REAL(function)(__VA_ARGS__);                                         \
     }
 DEFINE_REDIRECT(int, access, AT_FDCWD, (const char *path, int type), path, type)
 DEFINE_REDIRECT(int, eaccess, AT_FDCWD, (const char *path, int type), path, type)
@@ -124,7 +154,7 @@ DEFINE_REDIRECT(ssize_t, llistxattr, AT_FDCWD, (const char *path, char *list, si
 EXPORT int inotify_add_watch(int fd, const char *name, uint32_t mask)
 {
     char node[PATH_MAX];
-    const char *device = *name && shim_is_dev(AT_FDCWD, name) ? "" : device_name(AT_FDCWD, name);
+    const char *device = *name && shim_is_dev(AT_FDCWD, name) ? "" : shim_device_name(AT_FDCWD, name);
     return REAL(inotify_add_watch)(fd, device ? shim_node_path(device, node) : name, mask);
 }
 
@@ -140,7 +170,7 @@ static bool find_node(int at, const char *path, int flags, char node[PATH_MAX], 
             memcpy(node, "/dev/null", sizeof "/dev/null");
         return true;
     }
-    const char *name = device_name(at, path);
+    const char *name = shim_device_name(at, path);
     if (name) {
         shim_node_path(name, node);
         *number = shim_call((Call){.kind = CALL_NUMBER}, name, NULL);
@@ -153,6 +183,9 @@ static bool find_node(int at, const char *path, int flags, char node[PATH_MAX], 
     {                                                                        \
         char node[PATH_MAX];                                                 \
         int64_t number;                                                      \
+        const char *shown = shim_sysfs_path(path, node);                     \
+        if (shown == node)                                                   \
+            return REAL(function_at)(AT_FDCWD, shown, buf, flags);           \
         if (!find_node(at, path, flags, node, &number))                      \
             return REAL(function)(__VA_ARGS__);                              \
         if (number < 0 || REAL(function_at)(AT_FDCWD, node, buf, 0) != 0)    \
@@ -161,14 +194,14 @@ static bool find_node(int at, const char *path, int flags, char node[PATH_MAX], 
         buf->st_rdev = (dev_t)number;                                        \
         return 0;                                                            \
     }
-#define DEFINE_STATS(bits)                                                                                 \
-    DEFINE_STAT(stat##bits, fstatat##bits, AT_FDCWD, file, 0, (const char *file, struct stat##bits *buf),  \
-                file, buf)                                                                                 \
-    DEFINE_STAT(lstat##bits, fstatat##bits, AT_FDCWD, file, 0, (const char *file, struct stat##bits *buf), \
-                file, buf)                                                                                 \
-    DEFINE_STAT(fstat##bits, fstatat##bits, fd, "", AT_EMPTY_PATH, (int fd, struct stat##bits *buf), fd,   \
-                buf)                                                                                       \
-    DEFINE_STAT(fstatat##bits, fstatat##bits, fd, file, flag,                                              \
+#define DEFINE_STATS(bits)                                                                                \
+    DEFINE_STAT(stat##bits, fstatat##bits, AT_FDCWD, file, 0, (const char *file, struct stat##bits *buf), \
+                file, buf)                                                                                \
+    DEFINE_STAT(lstat##bits, fstatat##bits, AT_FDCWD, file, AT_SYMLINK_NOFOLLOW,                          \
+                (const char *file, struct stat##bits *buf), file, buf)                                    \
+    DEFINE_STAT(fstat##bits, fstatat##bits, fd, "", AT_EMPTY_PATH, (int fd, struct stat##bits *buf), fd,  \
+                buf)                                                                                      \
+    DEFINE_STAT(fstatat##bits, fstatat##bits, fd, file, flag,                                             \
                 (int fd, const char *file, struct stat##bits *buf, int flag), fd, file, buf, flag)
 DEFINE_STATS()
 DEFINE_STATS(64)
@@ -178,7 +211,7 @@ EXPORT int statx(int dirfd, const char *path, int flags, unsigned mask, struct s
     char node[PATH_MAX];
     int64_t number;
     if (!find_node(dirfd, path, flags, node, &number))
-        return REAL(statx)(dirfd, path, flags, mask, buf);
+        return REAL(statx)(dirfd, shim_sysfs_path(path, node), flags, mask, buf);
     if (number < 0 || REAL(statx)(AT_FDCWD, node, 0, mask, buf) != 0)
         return shim_result(-ENOENT);
     buf->stx_mode = S_IFCHR | 0660;

@@ -1,5 +1,5 @@
-/* poll, select and epoll in virtual time. */
-#include "harness/shim/clock.h"
+/* poll, select and epoll in virtual time, and on devices that the server must be asked about. */
+#include "harness/shim/asked.h"
 
 #include <sys/epoll.h>
 #include <sys/select.h>
@@ -10,20 +10,31 @@ static int64_t after_ms(int timeout_ms)
     return clock_after(timeout_ms < 0 ? NULL : &span);
 }
 
-static bool is_ours(const struct timespec *timeout)
+static bool is_valid(const struct timespec *timeout)
 {
-    return shim_clock() && (!timeout || clock_is_valid(timeout));
+    return !timeout || clock_is_valid(timeout);
+}
+
+static bool is_ours(const struct pollfd *fds, nfds_t count)
+{
+    return shim_clock() || asked_is_among(fds, count);
+}
+
+static int poll_until(struct pollfd *fds, nfds_t count, int64_t deadline_ns, const sigset_t *mask)
+{
+    return (asked_is_among(fds, count) ? asked_poll : clock_poll)(fds, count, deadline_ns, mask);
 }
 
 EXPORT int poll(struct pollfd *fds, nfds_t nfds, int timeout)
 {
-    return shim_clock() ? clock_poll(fds, nfds, after_ms(timeout), NULL) : REAL(poll)(fds, nfds, timeout);
+    return is_ours(fds, nfds) ? poll_until(fds, nfds, after_ms(timeout), NULL)
+                              : REAL(poll)(fds, nfds, timeout);
 }
 
 EXPORT int ppoll(struct pollfd *fds, nfds_t nfds, const struct timespec *timeout, const sigset_t *ss)
 {
-    return is_ours(timeout) ? clock_poll(fds, nfds, clock_after(timeout), ss)
-                            : REAL(ppoll)(fds, nfds, timeout, ss);
+    return is_valid(timeout) && is_ours(fds, nfds) ? poll_until(fds, nfds, clock_after(timeout), ss)
+                                                   : REAL(ppoll)(fds, nfds, timeout, ss);
 }
 
 EXPORT int __poll_chk(struct pollfd *fds, nfds_t count, int timeout, size_t room)
@@ -39,25 +50,64 @@ EXPORT int __ppoll_chk(struct pollfd *fds, nfds_t count, const struct timespec *
                                        : REAL(__ppoll_chk)(fds, count, timeout, mask, room);
 }
 
+/* Neither half of the set may crowd out the other, so they take turns at going first. */
+static int collect(int set, struct epoll_event *events, int room, const sigset_t *mask)
+{
+    static THREAD_LOCAL bool ours_first;
+    ours_first = !ours_first;
+    int ours = ours_first ? watches_collect(set, events, room) : 0;
+    int others = ours > 0 && ours == room ? 0 : REAL(epoll_pwait)(set, events + ours, room - ours, 0, mask);
+    if (others < 0)
+        return ours > 0 ? ours : -1;
+    return others + (ours_first ? ours : watches_collect(set, events + others, room - others));
+}
+
 EXPORT int epoll_pwait(int epfd, struct epoll_event *events, int maxevents, int timeout, const sigset_t *ss)
 {
-    if (!shim_clock())
+    if (!shim_clock() && !watches_exist(epfd))
         return REAL(epoll_pwait)(epfd, events, maxevents, timeout, ss);
     int64_t deadline_ns = after_ms(timeout);
     int ready;
-    while ((ready = REAL(epoll_pwait)(epfd, events, maxevents, 0, ss)) == 0 &&
-           (ready = clock_poll(&(struct pollfd){epfd, POLLIN, 0}, 1, deadline_ns, ss)) > 0)
+    while ((ready = collect(epfd, events, maxevents, ss)) == 0 &&
+           (ready = poll_until(&(struct pollfd){epfd, POLLIN, 0}, 1, deadline_ns, ss)) > 0)
         continue;
     return ready;
 }
 
 EXPORT int epoll_wait(int epfd, struct epoll_event *events, int maxevents, int timeout)
 {
-    return shim_clock() ? epoll_pwait(epfd, events, maxevents, timeout, NULL)
-                        : REAL(epoll_wait)(epfd, events, maxevents, timeout);
+    return shim_clock() || watches_exist(epfd) ? epoll_pwait(epfd, events, maxevents, timeout, NULL)
+                                               : REAL(epoll_wait)(epfd, events, maxevents, timeout);
 }
 
-/* Waits as poll does, and leaves the answer to the real call. */
+static bool is_our_select(int count, fd_set *sets[3])
+{
+    if (count < 0 || count > FD_SETSIZE)
+        return false;
+    for (int fd = 0; shim_has_met_asked() && fd < count; fd++)
+        for (int i = 0; i < 3; i++)
+            if (sets[i] && FD_ISSET(fd, sets[i]) && asked_is_among(&(struct pollfd){.fd = fd}, 1))
+                return true;
+    return shim_clock();
+}
+
+/* As the kernel's select() reads the results of a poll. */
+static int keep_ready(fd_set *sets[3], const struct pollfd *fds, nfds_t count)
+{
+    static const short ready_for[] = {POLLIN | POLLHUP | POLLERR, POLLOUT | POLLERR, POLLPRI};
+    int ready = 0;
+    for (const struct pollfd *entry = fds; entry < fds + count; entry++) {
+        if (entry->revents & POLLNVAL)
+            return shim_result(-EBADF);
+        for (int i = 0; i < 3; i++) {
+            if (sets[i] && !(entry->revents & ready_for[i]))
+                FD_CLR(entry->fd, sets[i]);
+            ready += sets[i] && FD_ISSET(entry->fd, sets[i]);
+        }
+    }
+    return ready;
+}
+
 static int select_until(int count, fd_set *sets[3], int64_t deadline_ns, const sigset_t *mask)
 {
     static const short events[] = {POLLIN, POLLOUT, POLLPRI};
@@ -70,17 +120,16 @@ static int select_until(int count, fd_set *sets[3], int64_t deadline_ns, const s
                 fds[used].events = (short)(fds[used].events | events[i]);
         used += fds[used].events != 0;
     }
-    if (clock_poll(fds, used, deadline_ns, mask) < 0)
-        return -1;
-    return REAL(pselect)(count, sets[0], sets[1], sets[2], &(struct timespec){0}, mask);
+    return poll_until(fds, used, deadline_ns, mask) < 0 ? -1 : keep_ready(sets, fds, used);
 }
 
 EXPORT int pselect(int nfds, fd_set *readfds, fd_set *writefds, fd_set *exceptfds,
                    const struct timespec *timeout, const sigset_t *sigmask)
 {
-    if (!is_ours(timeout) || nfds < 0 || nfds > FD_SETSIZE)
+    fd_set *sets[] = {readfds, writefds, exceptfds};
+    if (!is_valid(timeout) || !is_our_select(nfds, sets))
         return REAL(pselect)(nfds, readfds, writefds, exceptfds, timeout, sigmask);
-    return select_until(nfds, (fd_set *[]){readfds, writefds, exceptfds}, clock_after(timeout), sigmask);
+    return select_until(nfds, sets, clock_after(timeout), sigmask);
 }
 
 EXPORT int select(int nfds, fd_set *readfds, fd_set *writefds, fd_set *exceptfds, struct timeval *timeout)
@@ -89,10 +138,11 @@ EXPORT int select(int nfds, fd_set *readfds, fd_set *writefds, fd_set *exceptfds
     if (timeout)
         span = (struct timespec){timeout->tv_sec + timeout->tv_usec / 1000000,
                                  timeout->tv_usec % 1000000 * NS_PER_US};
-    if (!is_ours(&span) || nfds < 0 || nfds > FD_SETSIZE)
+    fd_set *sets[] = {readfds, writefds, exceptfds};
+    if (!is_valid(&span) || !is_our_select(nfds, sets))
         return REAL(select)(nfds, readfds, writefds, exceptfds, timeout);
     int64_t deadline_ns = clock_after(timeout ? &span : NULL);
-    int ready = select_until(nfds, (fd_set *[]){readfds, writefds, exceptfds}, deadline_ns, NULL);
+    int ready = select_until(nfds, sets, deadline_ns, NULL);
     if (timeout && deadline_ns != CALL_NO_DEADLINE) {
         span = clock_timespec(clock_left_ns(deadline_ns));
         *timeout = (struct timeval){span.tv_sec, span.tv_nsec / NS_PER_US};

@@ -44,19 +44,34 @@ const char *shim_folder(void);
 int64_t shim_call(Call call, const char *text, int *fd);
 /* For a call with no answer. Gives the connection, on which a wake-up may come, or -1. */
 int shim_tell(Call call);
+/* Blocks until an ANSWER_WAKE comes or the server goes. False for a signal without SA_RESTART. */
+bool shim_await_wake(void);
+/* How many of them this thread's calls have passed over. */
+unsigned shim_wakes(void);
 
 /* descriptors.c */
 
 /* `label` may be NULL. */
 bool shim_is_device(int fd, FileLabel *label);
-/* The same, but true of an epoll set that has had a device too. */
+/* The same, for one whose label has `is_asked`. */
+bool shim_is_asked(int fd, FileLabel *label);
+bool shim_has_met_asked(void);
+/* Like shim_is_device(), but true of an epoll set that has had a device too. */
 bool shim_leads_to_device(int fd);
 int shim_open_device(const char *name, int flags);
+/* Serves a syscall() with these six arguments, if it is about a device. */
+bool shim_device_syscall(long number, const long *a, long *result);
 
 /* paths.c */
 
+enum { SYSFS_ROOM = 256 };
+
 /* Whether the run decides if /dev has this name. */
 bool shim_owns_name(const char *name);
+/* The last part of `path` if that is ours to answer for, or else NULL. */
+const char *shim_device_name(int at, const char *path);
+/* `path` or, written to `room`, that of the run's sysfs entry which hides it. */
+const char *shim_sysfs_path(const char *path, char room[SYSFS_ROOM]);
 bool shim_is_dev(int at, const char *path);
 /* Where the stand-in for /dev/NAME is, or with "" their folder. */
 const char *shim_node_path(const char *name, char path[PATH_MAX]);
