@@ -166,8 +166,10 @@ static gboolean take_connection(int fd, GIOCondition condition G_GNUC_UNUSED, vo
     getsockopt(connection, SOL_SOCKET, SO_PEERCRED, &peer, &(socklen_t){sizeof peer});
     Thread *thread = g_new(Thread, 1);
     /* Our rights must not reach into the memory of a process that has given up its own. */
-    *thread = (Thread){
-        .server = server, .caller = {connection, peer.pid, peer.uid != geteuid()}, .waits = not_waiting};
+    *thread =
+        (Thread){.server = server,
+                 .caller = {.socket = connection, .pid = peer.pid, .copies_itself = peer.uid != geteuid()},
+                 .waits = not_waiting};
     thread->source = g_unix_fd_add(connection, G_IO_IN, take_call, thread);
     g_ptr_array_add(server->threads, thread);
     return G_SOURCE_CONTINUE;

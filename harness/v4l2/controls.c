@@ -65,12 +65,6 @@ static SensorFeature feature_of(const VideoHub *video, FwFeature feature)
     return video->sensor->ops->get_feature(video->sensor, feature);
 }
 
-void controls_reset(VideoHub *video)
-{
-    for (FwFeature feature = 0; feature < FW_FEATURE_COUNT; feature++)
-        video->features[feature] = feature_of(video, feature).current;
-}
-
 static bool is_number(const Control *control)
 {
     return kinds[control->kind].type == V4L2_CTRL_TYPE_INTEGER;
@@ -112,7 +106,7 @@ static int32_t value_in(const Control *control, uint32_t quadlet)
 static int32_t value_of(const VideoHub *video, const Control *control)
 {
     return control->kind == IRIS ? video->sensor->iris_closed
-                                 : value_in(control, video->features[control->feature]);
+                                 : value_in(control, feature_of(video, control->feature).current);
 }
 
 static struct v4l2_queryctrl query_of(const VideoHub *video, const Control *control)
@@ -129,7 +123,7 @@ static struct v4l2_queryctrl query_of(const VideoHub *video, const Control *cont
     if (is_number(control)) {
         query.minimum = (int32_t)feature.minimum;
         query.maximum = (int32_t)feature.maximum;
-        if (video->features[control->feature] & FW_FEATURE_AUTO)
+        if (feature.current & FW_FEATURE_AUTO)
             query.flags |= V4L2_CTRL_FLAG_INACTIVE;
     }
     query.default_value = CLAMP(value_in(control, feature.initial), query.minimum, query.maximum);
@@ -210,12 +204,12 @@ static void write_control(VideoFile *file, int index, int32_t value)
 {
     VideoHub *video = file->node->video;
     const Control *control = &controls[index];
-    uint32_t *quadlet = &video->features[control->feature];
+    uint32_t quadlet = feature_of(video, control->feature).current;
     if (value == value_of(video, control))
         return;
-    *quadlet = fw_field_set(*quadlet, kinds[control->kind].mask,
-                            (uint32_t)(control->kind == MODE_MENU ? !value : value));
-    video->sensor->ops->set_feature(video->sensor, control->feature, *quadlet);
+    quadlet = fw_field_set(quadlet, kinds[control->kind].mask,
+                           (uint32_t)(control->kind == MODE_MENU ? !value : value));
+    video->sensor->ops->set_feature(video->sensor, control->feature, quadlet);
     events_post(video, index, V4L2_EVENT_CTRL_CH_VALUE, file);
     for (int i = 0; !is_number(control) && i < CONTROL_COUNT; i++)
         if (is_number(&controls[i]) && controls[i].feature == control->feature)

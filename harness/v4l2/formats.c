@@ -3,7 +3,7 @@
 
 enum { LARGEST_WIDTH = 640, LARGEST_HEIGHT = 480 };
 /* IIDC's rate code 0 is 15 frames in 8 seconds, and each further one doubles that. */
-enum { SLOWEST_FRAMES = 15, SLOWEST_SECONDS = 8, RATE_CODES = 8, DEFAULT_RATE = 4 };
+enum { SLOWEST_FRAMES = 15, SLOWEST_SECONDS = 8, FASTEST_RATE = 7, DEFAULT_RATE = 4 };
 
 /* The descriptions are the kernel's. A device's first format is its default. */
 static const struct {
@@ -151,7 +151,7 @@ static int list_sizes(VideoFile *file, Argument *argument)
     return -EINVAL;
 }
 
-static struct v4l2_fract interval_of(uint8_t rate)
+static struct v4l2_fract interval_of(unsigned rate)
 {
     struct v4l2_fract interval = {SLOWEST_SECONDS, SLOWEST_FRAMES};
     for (; rate > 0; rate--) {
@@ -204,14 +204,14 @@ static uint8_t rate_of(struct v4l2_fract wanted)
 {
     if (wanted.numerator == 0 || wanted.denominator == 0)
         return DEFAULT_RATE;
-    uint8_t rate = 0;
-    for (; rate < RATE_CODES - 1; rate++) {
+    unsigned rate = 0;
+    for (; rate < FASTEST_RATE; rate++) {
         struct v4l2_fract own = interval_of(rate);
         if (UINT64_C(2) * wanted.denominator * own.numerator <
             UINT64_C(3) * own.denominator * wanted.numerator)
             break;
     }
-    return rate;
+    return (uint8_t)rate;
 }
 
 static int set_parameters(VideoFile *file, Argument *argument)

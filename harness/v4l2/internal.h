@@ -76,7 +76,7 @@ struct VideoHub {
     bool running;
     uint32_t next_sequence; /* the sensor's */
     int64_t bus_origin_ns;
-    uint32_t features[FW_FEATURE_COUNT]; /* the control registers, with the writes that are on their way */
+    SimTimer probe; /* runs while a sensor that has come is still busy */
 };
 
 /* An ioctl's argument, as the kernel's video_usercopy() hands it to a driver. */
@@ -150,7 +150,6 @@ int queue_poll(VideoFile *file);
 
 /* controls.c */
 
-void controls_reset(VideoHub *video);
 /* The control's place in a file's subscriptions, or -1. */
 int controls_index(const VideoHub *video, uint32_t id);
 /* An event that tells all about it; false for the heading of a class, which has none. */

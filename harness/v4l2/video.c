@@ -61,8 +61,6 @@ static void take_iris(void *context, bool closed G_GNUC_UNUSED)
 
 static void show_devices(VideoHub *video, bool present)
 {
-    if (present && !video->nodes[PATH_CAPTURE])
-        controls_reset(video);
     for (VideoPath path = 0; path < PATH_COUNT; path++) {
         if (!present)
             g_clear_pointer(&video->nodes[path], video_node_unplug);
@@ -71,11 +69,27 @@ static void show_devices(VideoHub *video, bool present)
     }
 }
 
+/* As with a kernel driver, the devices appear only when the sensor's controls are known. */
+static void probe(void *context)
+{
+    VideoHub *video = context;
+    if (video->sensor->ops->is_busy(video->sensor)) {
+        sim_timer_start(&video->probe, sim_bus_now(video->bus) + FW_TICKS_PER_MS);
+    } else {
+        show_devices(video, video->sensor->present);
+        sim_bus_stop(video->bus);
+    }
+}
+
 static void take_presence(void *context, bool present)
 {
     VideoHub *video = context;
-    show_devices(video, present);
-    sim_bus_stop(video->bus);
+    if (present) {
+        sim_timer_start(&video->probe, sim_bus_now(video->bus));
+    } else {
+        show_devices(video, false);
+        sim_bus_stop(video->bus);
+    }
 }
 
 static void take_failure(void *context, int cause G_GNUC_UNUSED)
@@ -95,11 +109,12 @@ VideoHub *video_hub_new(SimBus *bus, Sensor *sensor, Devices *devices, const cha
 {
     g_autoptr(VideoHub) video = g_new(VideoHub, 1);
     *video = (VideoHub){.bus = bus, .sensor = sensor, .devices = devices};
+    sim_timer_init(&video->probe, bus, probe, video);
     video->sysfs = sysfs_new(folder, video->entries, PATH_COUNT, error);
     if (!video->sysfs)
         return NULL;
     sensor->listener = (SensorListener){take_frame, take_iris, take_presence, take_failure, video};
-    show_devices(video, sensor->present);
+    sim_timer_start(&video->probe, sim_bus_now(bus));
     return g_steal_pointer(&video);
 }
 
@@ -107,6 +122,7 @@ void video_hub_free(VideoHub *video)
 {
     if (!video)
         return;
+    sim_timer_stop(&video->probe);
     show_devices(video, false);
     video->sensor->ops->free(video->sensor);
     g_clear_pointer(&video->sysfs, sysfs_free);
@@ -120,7 +136,7 @@ void video_hub_set_clock(VideoHub *video, int64_t monotonic_ns)
 
 VideoDemand video_hub_demand(const VideoHub *video)
 {
-    VideoDemand demand = {.requests = video->sensor->ops->is_busy(video->sensor)};
+    VideoDemand demand = {.requests = video->probe.link.data || video->sensor->ops->is_busy(video->sensor)};
     for (VideoPath path = 0; path < PATH_COUNT; path++) {
         const VideoNode *node = video->nodes[path];
         demand.receiving |= is_running(node) && node->queue.queued.length > 0;

@@ -177,7 +177,10 @@ static void meet_unplug(void)
 static void meet_replug(void)
 {
     meet_unplug();
-    sleep(10);
+    for (int i = 0; i < 100 && open_device("isight_capture") < 0; i++)
+        usleep(100000);
+    struct v4l2_control focus = {.id = V4L2_CID_FOCUS_ABSOLUTE};
+    CHECK(ioctl(open_device("isight_capture"), VIDIOC_G_CTRL, &focus) == 0 && focus.value == 128);
     struct v4l2_buffer frame;
     CHECK(cycle(start(open_device("isight_capture")), &frame) && frame.sequence == 0);
 }
@@ -234,7 +237,8 @@ static void see_queue_states(void)
     CHECK(ioctl(fd, VIDIOC_DQBUF, &frame) == 0 && wait_for(fd, POLLIN, 0) == 0);
 
     pthread_t other;
-    CHECK(fcntl(fd, F_SETFL, 0) == 0 && pthread_create(&other, NULL, stop_later, &fd) == 0);
+    CHECK(fcntl(fd, F_SETFL, 0) == 0);
+    CHECK(pthread_create(&other, NULL, stop_later, &fd) == 0);
     FAILS(ioctl(fd, VIDIOC_DQBUF, &frame), EINVAL);
     pthread_join(other, NULL);
 }
