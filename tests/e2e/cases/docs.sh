@@ -23,7 +23,7 @@ docs_commands() {
          { command = command $0 }
          sub(/\\$/, "", command) { next }
          command ~ /^(isight-|tshark |editcap |printf )/ { print command }
-         { command = "" }' "$1" | grep -vE 'setup-wireshark|doctor|wireshark -|"\$@"|-o out/|isight-sim vm|\.\.\.' || true
+         { command = "" }' "$1" | grep -vE 'setup-wireshark|doctor|wireshark -|"\$@"|-o out/|isight-sim vm|vm\.pcap|kernel\.log|\.\.\.' || true
 }
 
 # docs_examples_run PAGE...
