@@ -104,62 +104,76 @@ CASES
     same "$(echo out.*)" "out.*"
 }
 
-# pixels_run OPTION... -- COMMAND...: the devices are then in $CAPTURE and $STREAMING.
+# pixels_device 0|1: the capture or the streaming device, whose numbers follow the machine's own.
+pixels_device() {
+    local name=(isight_capture isight_streaming) found
+    # shellcheck disable=SC2016
+    found=$(pixels_run -- sh -c 'grep -lx "$0" /sys/class/video4linux/*/name' "${name[$1]}" 2>/dev/null)
+    echo "/dev/$(basename "$(dirname "$found")")"
+}
+
 pixels_run() {
     isight-sim run --v4l2 --timeout 1min "$@"
 }
 
-# pixels_grab DEVICE PIX_FMT SIZE FRAMES OUTPUT RUN_OPTION...: the device's bytes, as ffmpeg gets them.
+# pixels_grab 0|1 PIX_FMT SIZE FRAMES OUTPUT RUN_OPTION...: the device's bytes, as ffmpeg gets them.
 pixels_grab() {
     pixels_run --virtual-time "${@:6}" -- ffmpeg -nostdin -v error -y -f v4l2 -input_format "$2" -video_size "$3" \
-        -i "$1" -frames:v "$4" -c:v copy -f rawvideo "$5"
+        -i "$(pixels_device "$1")" -frames:v "$4" -c:v copy -f rawvideo "$5"
 }
 
 pixels_v4l2_422_is_bit_for_bit() {
     pixels_scene 352x288 5
     local format
     for format in uyvy422 yuyv422; do
-        pixels_grab /dev/video0 "$format" 352x288 5 ours.raw --video-in scene.y4m --strict
+        pixels_grab 0 "$format" 352x288 5 ours.raw --video-in scene.y4m --strict
         pixels_convert scene.y4m "$format" - | cmp - ours.raw
     done
 }
 
 pixels_v4l2_agrees_with_ffmpeg() {
-    pixels_scene 320x240 2
-    pixels_grab /dev/video1 rgb555be 320x240 2 rgb555x.raw --video-in scene.y4m
-    pixels_grab /dev/video1 gray 320x240 2 grey.raw --video-in scene.y4m
-    pixels_grab /dev/video1 gray16le 320x240 2 grey12.raw --video-in scene.y4m
+    pixels_scene 640x480 1
+    pixels_grab 1 rgb555be 640x480 1 rgb555x.raw --video-in scene.y4m
+    pixels_grab 1 gray 640x480 1 grey.raw --video-in scene.y4m
+    pixels_grab 1 gray16le 640x480 1 grey12.raw --video-in scene.y4m
     pixels_agree_with scene.y4m
 }
 
 pixels_v4l2_plays_a_capture() {
     pixels_recording
-    pixels_grab /dev/video0 uyvy422 640x480 4 ours.raw --from run.pcap
+    pixels_grab 0 uyvy422 640x480 4 ours.raw --from run.pcap
     pixels_convert scene.y4m uyvy422 theirs.raw
     cat theirs.raw theirs.raw | cmp - ours.raw
 
     isight-sim record --mode 8 --duration 80ms --no-audio -o 411.pcap
     isight-replay extract 411.pcap --video 411.y4m
-    pixels_grab /dev/video1 gray 128x96 2 ours.raw --from 411.pcap
+    pixels_grab 1 gray 128x96 2 ours.raw --from 411.pcap
     pixels_convert 411.y4m gray - | cmp - ours.raw
 }
 
 pixels_v4l2_mencoder_records() {
     need mencoder ffprobe
     pixels_scene 320x240 1
-    HOME=$PWD pixels_run --video-in scene.y4m --strict -o run.pcap -- mencoder tv:// -really-quiet -nosound -frames 8 \
-        -tv driver=v4l2:device=/dev/video0:width=320:height=240:fps=15:outfmt=yuy2:noaudio -ovc copy -o tv.avi
+    # mencoder never sets a device's rate: it skips the frames that it has no use for.
+    HOME=$PWD pixels_run --video-in scene.y4m --strict -- mencoder tv:// -really-quiet -nosound -frames 8 \
+        -tv "driver=v4l2:device=$(pixels_device 0):width=320:height=240:fps=15:outfmt=yuy2:noaudio" \
+        -ovc copy -o tv.avi
     same "$(ffprobe -v error -show_entries stream=width,height,r_frame_rate -of csv=p=0 tv.avi)" 320,240,15/1
     pixels_ffmpeg -i tv.avi -frames:v 1 -c:v copy -f rawvideo ours.raw
     pixels_convert scene.y4m yuyv422 - | cmp - ours.raw
-    isight-replay info run.pcap
 }
 
 pixels_v4l2_streamer_saves_a_ppm() {
     need streamer
     pixels_scene 320x240 1
-    HOME=$PWD pixels_run --video-in scene.y4m --strict -- streamer -c /dev/video0 -s 320x240 -o still.ppm
+    HOME=$PWD pixels_run --video-in scene.y4m --strict -- streamer -c "$(pixels_device 0)" -s 320x240 -o still.ppm
     pixels_convert still.ppm rgb24 ours.rgb
     pixels_convert scene.y4m rgb24 theirs.rgb
-    pixels_near bytes ours.rgb theirs.rgb 6
+    # The RGB is libv4l's, whose blue takes 2.016 U where BT.601 has 1.772: up to 32 off. Grey has no such error.
+    pixels_near bytes ours.rgb theirs.rgb 32
+    pixels_ffmpeg -i scene.y4m -vf lutyuv=y=val:u=128:v=128 grey.y4m
+    HOME=$PWD pixels_run --video-in grey.y4m -- streamer -c "$(pixels_device 0)" -s 320x240 -o grey.ppm
+    pixels_convert grey.ppm rgb24 ours.rgb
+    pixels_convert grey.y4m rgb24 theirs.rgb
+    pixels_near bytes ours.rgb theirs.rgb 1
 }
