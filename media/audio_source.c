@@ -13,7 +13,8 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { MIN_RATE_HZ = 1000, MAX_RATE_HZ = 768000, BLOCK_FRAMES = 512, LOG_SIZE = 4096 };
+enum { MIN_RATE_HZ = 1000, MAX_RATE_HZ = 768000, BLOCK_FRAMES = 512 };
+enum { LOG_SIZE = 2048 }; /* all that libsndfile keeps */
 
 /* A program that writes to a pipe cannot know the length, and puts about 2 or 4 GB in the header. */
 static const int64_t placeholder_bytes = 0x7f000000;
@@ -37,20 +38,38 @@ struct AudioSource {
     size_t block_used;
 };
 
-/* libsndfile quietly shortens a data chunk that runs past the end of the file, and tells only its log. */
-static bool log_shows_cut_data(SNDFILE *file)
+static bool is_placeholder(int64_t bytes)
 {
-    char log[LOG_SIZE] = "";
-    sf_command(file, SFC_GET_LOG_INFO, log, sizeof log);
-    g_autoptr(GRegex) pattern = g_regex_new("^ *(?:data|SSND|Data Size) *: (\\d+) \\(should be (\\d+)\\)",
-                                            G_REGEX_MULTILINE | G_REGEX_RAW, 0, NULL);
+    return bytes >= placeholder_bytes && (bytes <= UINT32_MAX || bytes > INT64_MAX / 2);
+}
+
+/* Whether the log says that one of the `chunks` runs past the end of the file. */
+static bool log_shows_overrun(const char *log, const char *chunks)
+{
+    g_autofree char *line = g_strdup_printf("^ *(?:%s) *: (\\d+) \\(should be (\\d+)\\)", chunks);
+    g_autoptr(GRegex) pattern = g_regex_new(line, G_REGEX_MULTILINE | G_REGEX_RAW, 0, NULL);
     g_autoptr(GMatchInfo) match = NULL;
     if (!g_regex_match(pattern, log, 0, &match))
         return false;
     g_autofree char *declared = g_match_info_fetch(match, 1);
     g_autofree char *present = g_match_info_fetch(match, 2);
     int64_t declared_bytes = g_ascii_strtoll(declared, NULL, 10);
-    return declared_bytes < placeholder_bytes && declared_bytes > g_ascii_strtoll(present, NULL, 10);
+    return !is_placeholder(declared_bytes) && declared_bytes > g_ascii_strtoll(present, NULL, 10);
+}
+
+/* libsndfile quietly shortens a data chunk that runs past the end of the file, and tells only its log. For
+ * W64 and RF64 it names only the outer chunk, and that line is also all there is when tags have filled the
+ * log. */
+static bool log_shows_cut_data(const AudioSource *source)
+{
+    char log[LOG_SIZE] = "";
+    bool full = sf_command(source->file, SFC_GET_LOG_INFO, log, sizeof log) >= LOG_SIZE - 1;
+    /* A whole Ogg file of one page "ends unexpectedly" too, but its length is known. */
+    if ((source->info.format & SF_FORMAT_TYPEMASK) == SF_FORMAT_OGG)
+        return strstr(log, "Last page lacks an end-of-stream bit") ||
+               (source->info.frames == SF_COUNT_MAX && strstr(log, "File ended unexpectedly"));
+    return log_shows_overrun(log, "data|SSND|Data Size|riff|Riff size") ||
+           (full && log_shows_overrun(log, "RIFF|RIFX|FORM"));
 }
 
 static bool ended_early(const AudioSource *source)
@@ -58,7 +77,7 @@ static bool ended_early(const AudioSource *source)
     /* An MP3's length is an estimate. */
     bool exact = (source->info.format & SF_FORMAT_TYPEMASK) != SF_FORMAT_MPEG &&
                  source->info.frames < placeholder_bytes / (int64_t)sizeof(double) / source->info.channels;
-    return (exact && source->frames_decoded < source->info.frames) || log_shows_cut_data(source->file);
+    return (exact && source->frames_decoded < source->info.frames) || log_shows_cut_data(source);
 }
 
 /* The end is the same on every pass, so only the first is looked into. */
@@ -86,6 +105,9 @@ static size_t decode(void *data, void *bytes, size_t size)
     FloatFrame *frames = bytes;
     size_t wanted = size / sizeof *frames, channels = (size_t)source->info.channels;
     size_t got = (size_t)sf_readf_float(source->file, source->decoded, (sf_count_t)wanted);
+    /* libFLAC puts silence for a damaged frame and goes on, and the next read forgets the error. */
+    if (got == wanted && sf_error(source->file) != SF_ERR_NO_ERROR)
+        got = 0;
     for (size_t i = 0; i < got; i++) {
         const float *values = source->decoded + i * channels;
         frames[i] = (FloatFrame){clip(values[0]), clip(values[channels > 1])};

@@ -118,6 +118,88 @@ TEST(a_cut_is_reported_in_each_container)
     }
 }
 
+/* Whether the first `quarters` of a file of noise with this comment are read with no fault. */
+static bool passes_for_whole(int format, const char *comment, size_t quarters)
+{
+    g_autofree int16_t *noise = random_bytes(3, 2 * NOISE_VALUES);
+    g_autofree char *whole_path = test_path("tagged");
+    SNDFILE *file =
+        sf_open(whole_path, SFM_WRITE, &(SF_INFO){.samplerate = 48000, .channels = 2, .format = format});
+    REQUIRE(file);
+    sf_set_string(file, SF_STR_COMMENT, comment);
+    for (int i = 0; i < 5; i++)
+        CHECK_EQ(sf_writef_short(file, noise, NOISE_FRAMES), NOISE_FRAMES);
+    sf_close(file);
+    g_autoptr(GBytes) whole = read_whole(whole_path);
+    g_autofree char *path =
+        make_file("part", g_bytes_get_data(whole, NULL), g_bytes_get_size(whole) * quarters / 4);
+    g_autoptr(AudioSource) source = audio_source_open(path, NULL);
+    REQUIRE(source);
+    for (int i = 0; i < 6; i++)
+        audio_source_read(source, noise, NOISE_FRAMES);
+    return audio_source_check(source, NULL);
+}
+
+TEST(a_cut_is_reported_in_64_bit_containers_and_in_ogg)
+{
+    static const int formats[] = {SF_FORMAT_RF64 | SF_FORMAT_PCM_16, SF_FORMAT_W64 | SF_FORMAT_PCM_16,
+                                  SF_FORMAT_OGG | SF_FORMAT_VORBIS, SF_FORMAT_OGG | SF_FORMAT_OPUS};
+    for (size_t i = 0; i < G_N_ELEMENTS(formats); i++) {
+        CHECK(passes_for_whole(formats[i], "noise", 4));
+        CHECK(!passes_for_whole(formats[i], "noise", 3));
+    }
+}
+
+TEST(an_ogg_file_of_one_page_is_whole)
+{
+    static const double values[960];
+    for (int opus = 0; opus < 2; opus++) {
+        g_autoptr(AudioSource) source =
+            open_sound(SF_FORMAT_OGG | (opus ? SF_FORMAT_OPUS : SF_FORMAT_VORBIS), 48000, 2, values, 960);
+        int16_t stereo[2000];
+        audio_source_read(source, stereo, 1000);
+        CHECK(audio_source_check(source, NULL));
+    }
+}
+
+TEST(a_cut_is_reported_behind_a_long_comment)
+{
+    static const int formats[] = {SF_FORMAT_WAV | SF_FORMAT_PCM_16, SF_FORMAT_AIFF | SF_FORMAT_PCM_16};
+    g_autofree char *comment = g_strnfill(1900, 'x');
+    for (size_t i = 0; i < G_N_ELEMENTS(formats); i++) {
+        CHECK(passes_for_whole(formats[i], comment, 4));
+        CHECK(!passes_for_whole(formats[i], comment, 3));
+    }
+}
+
+TEST(a_flac_frame_with_a_wrong_crc_is_reported_and_not_played_as_silence)
+{
+    /* A constant packs so well that the decoder holds the whole file, and goes on after the error. */
+    g_autofree int16_t *stereo = g_new(int16_t, NOISE_VALUES);
+    for (size_t i = 0; i < NOISE_VALUES; i++)
+        stereo[i] = 0x1234;
+    g_autofree char *whole_path = make_noise(SF_FORMAT_FLAC | SF_FORMAT_PCM_16, stereo);
+    g_autoptr(GBytes) whole = read_whole(whole_path);
+    size_t size = g_bytes_get_size(whole);
+    g_autofree uint8_t *bytes = g_memdup2(g_bytes_get_data(whole, NULL), size);
+    uint8_t *third_frame = memmem(bytes, size, "\xff\xf8", 2);
+    while (third_frame && third_frame[4] != 2)
+        third_frame = memmem(third_frame + 2, size - (size_t)(third_frame + 2 - bytes), "\xff\xf8", 2);
+    REQUIRE(third_frame);
+    third_frame[7] ^= 1;
+    g_autofree char *path = make_file("damaged", bytes, size);
+    g_autoptr(AudioSource) source = audio_source_open(path, NULL);
+    REQUIRE(source);
+    audio_source_read(source, stereo, NOISE_FRAMES);
+    g_autoptr(GError) error = NULL;
+    size_t wrong = 0;
+    for (size_t i = 0; i < NOISE_VALUES; i++)
+        wrong += stereo[i] != 0x1234;
+    CHECK_EQ(wrong, 0);
+    REQUIRE(!audio_source_check(source, &error));
+    CHECK_CONTAINS(error->message, "damaged after 8192 samples");
+}
+
 TEST(floats_are_rounded_and_clipped_but_not_normalised)
 {
     const double values[] = {0.25, -0.5, 1, -1, 7, -INFINITY, NAN, 0, 0.6 / 32768, -1.4 / 32768};
