@@ -11,7 +11,7 @@
 
 enum {
     /* How long the guest may be silent. It speaks every 2 s once the command runs. */
-    BOOT_PATIENCE_S = 180,
+    BOOT_PATIENCE_S = 120,
     PATIENCE_S = 45,
     CONSOLE_KEPT_BYTES = 64 * 1024,
     CONSOLE_SHOWN_LINES = 100,

@@ -3,14 +3,8 @@
 
 # kn_prepare: checks the programs, and names a cache that outlives the case and that cl_user can write.
 kn_prepare() {
-    need qemu-system-x86_64 busybox apt-get arecord amixer ffmpeg jq
-    [ "$(uname -m)" = x86_64 ] || skip "the guest runs this machine's programs, which must be x86-64"
-    export XDG_CACHE_HOME=${XDG_CACHE_HOME:-$HOME/.cache}
-    if [ "$(id -u)" = 0 ]; then
-        XDG_CACHE_HOME=$ROOT/.cache/nobody
-        install -d -m 755 "$ROOT/.cache"
-        install -d -o 65534 -g 65534 "$XDG_CACHE_HOME"
-    fi
+    vm_need
+    need arecord amixer ffmpeg jq
 }
 
 # kn_vm [OPTION...] -- COMMAND...
@@ -155,6 +149,10 @@ kn_records_with_qemu10() {
     local qemu
     kn_prepare
     qemu=$(cl_user "$ROOT/tests/kernel/fetch-qemu10") || skip "QEMU 10 is not to be had"
-    kn_guest --check --qemu "$qemu" <<<'record plain 144000'
+    # Rarely, this QEMU stops before the kernel's first message (docs/kernel-drivers.md). Only that gets a second try.
+    if ! kn_guest --check --qemu "$qemu" <<<'record plain 144000' 2>said; then
+        same "$(<said)" "isight-sim: the guest hangs"
+        kn_guest --check --qemu "$qemu" <<<'record plain 144000'
+    fi
     kn_sound plain '144000 exact'
 }

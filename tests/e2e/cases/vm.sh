@@ -3,18 +3,19 @@
 
 # vm_run [OPTION...] -- COMMAND...: as an ordinary user, with a cache that outlives the case.
 vm_run() {
-    local cache=${XDG_CACHE_HOME:-$HOME/.cache}
-    if [ "$(id -u)" = 0 ]; then
-        cache=$ROOT/.cache/nobody
-        install -d -m 755 "$ROOT/.cache"
-        install -d -o 65534 -g 65534 "$cache"
-    fi
-    XDG_CACHE_HOME=$cache cl_user timeout -k 15 250 isight-sim vm "$@"
+    cl_user timeout -k 15 250 isight-sim vm "$@"
 }
 
+# Also chooses the cache, which the user of the tests must be able to write.
 vm_need() {
     need qemu-system-x86_64 busybox apt-get
     [ "$(uname -m)" = x86_64 ] || skip "the guest runs this machine's programs, which must be x86-64"
+    export XDG_CACHE_HOME=${XDG_CACHE_HOME:-$HOME/.cache}
+    if [ "$(id -u)" = 0 ]; then
+        XDG_CACHE_HOME=$ROOT/.cache/nobody
+        install -d -m 755 "$ROOT/.cache"
+        install -d -o 65534 -g 65534 "$XDG_CACHE_HOME"
+    fi
 }
 
 vm_carries_output_status_and_files() {
