@@ -11,7 +11,9 @@ docs_stand_ins() {
     isight-sim profile >camera.ini
     sed -n '/^host mac/,/ end$/p;/ end$/q' "$ROOT/docs/scenarios.md" >two-hosts.scenario
     printf '#!/bin/sh\nexec ffmpeg -nostdin -v error -f libdc1394 -framerate 30 -i 0 -frames:v 2 -f null -\n' >driver
-    chmod +x driver
+    printf '#!/bin/sh\nexec v4l2-ctl --all\n' >viewer
+    chmod +x driver viewer
+    echo '1s unplug' >unplug.scenario
     cp -r "$ROOT/captures" .
 }
 
@@ -23,12 +25,12 @@ docs_commands() {
          { command = command $0 }
          sub(/\\$/, "", command) { next }
          command ~ /^(isight-|tshark |editcap |printf )/ { print command }
-         { command = "" }' "$1" | grep -vE 'setup-wireshark|doctor|wireshark -|"\$@"|-o out/|isight-sim vm|vm\.pcap|kernel\.log|\.\.\.' || true
+         { command = "" }' "$1" | grep -vE 'setup-wireshark|doctor|wireshark -|ffplay|"\$@"|-o out/|isight-sim vm|vm\.pcap|kernel\.log|\.\.\.' || true
 }
 
 # docs_examples_run PAGE...
 docs_examples_run() {
-    need ffmpeg jq tshark python3 gst-launch-1.0 dumpiso
+    need ffmpeg jq tshark python3 gst-launch-1.0 dumpiso v4l2-ctl
     # shellcheck source=scripts/lib/wireshark.sh
     source "$ROOT/scripts/lib/wireshark.sh"
     # shellcheck disable=SC2317 # the examples call these
