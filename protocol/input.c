@@ -56,6 +56,11 @@ static ssize_t read_gzip(FwInput *input, void *buffer, size_t size)
             zip->next_in = input->packed;
             zip->avail_in = (uInt)got;
         }
+        /* Tapes and block devices pad a file with zeros, which gzip passes over too. */
+        for (; !input->inside_member && zip->avail_in > 0 && *zip->next_in == 0; zip->avail_in--)
+            zip->next_in++;
+        if (!input->inside_member && zip->avail_in == 0)
+            continue;
         input->inside_member = true;
         int result = inflate(zip, Z_NO_FLUSH);
         if (result == Z_STREAM_END) {

@@ -60,3 +60,13 @@ release_each_write_fails_in_turn() {
     release_fill_up out.html isight-replay report in.pcap -o out.html
     release_fill_up out.xml isight-replay check in.pcap --junit out.xml
 }
+
+release_reads_version_1() {
+    need jq
+    local old=$ROOT/tests/fixtures/version-1
+    same "$(isight-replay info --json "$old/session.pcap.gz" | jq -c '[.records, .video[0].frames, .audio[0].samples]')" \
+        '[702,1,2000]'
+    isight-replay diff --lengths --content "$old/session.golden" "$old/session.pcap.gz"
+    isight-sim record "$old/session.scenario" --profile "$old/camera.ini" -o now.pcap
+    isight-replay diff "$old/session.golden" now.pcap
+}
