@@ -2,6 +2,7 @@
 
 #include "harness/shim/calls.h"
 
+#include <fcntl.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -21,7 +22,7 @@ static char *find_library(GError **error)
     for (size_t i = 0; i < G_N_ELEMENTS(places); i++) {
         g_free(path);
         path = g_canonicalize_filename(places[i], bin);
-        if (access(path, R_OK) == 0)
+        if (faccessat(AT_FDCWD, path, R_OK, AT_EACCESS) == 0)
             return path;
     }
     fw_fail_errno(error, path, "read");

@@ -10,6 +10,7 @@ cl_user() {
     else
         # shellcheck source=scripts/lib/wireshark.sh
         source "$ROOT/scripts/lib/wireshark.sh"
+        chmod 711 .. && chmod 777 .
         HOME=$PWD as_ordinary_user "$@"
     fi
 }

@@ -12,8 +12,7 @@ vm_need() {
     [ "$(uname -m)" = x86_64 ] || skip "the guest runs this machine's programs, which must be x86-64"
     export XDG_CACHE_HOME=${XDG_CACHE_HOME:-$HOME/.cache}
     if [ "$(id -u)" = 0 ]; then
-        XDG_CACHE_HOME=$ROOT/.cache/nobody
-        install -d -m 755 "$ROOT/.cache"
+        XDG_CACHE_HOME=/var/cache/isight-tests
         install -d -o 65534 -g 65534 "$XDG_CACHE_HOME"
     fi
 }
