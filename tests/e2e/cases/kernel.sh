@@ -150,8 +150,8 @@ kn_records_with_qemu10() {
     kn_prepare
     qemu=$(cl_user "$ROOT/tests/kernel/fetch-qemu10") || skip "QEMU 10 is not to be had"
     # Rarely, this QEMU stops before the kernel's first message (docs/kernel-drivers.md). Only that gets a second try.
-    if ! kn_guest --check --qemu "$qemu" <<<'record plain 144000' 2>said; then
-        same "$(<said)" "isight-sim: the guest hangs"
+    if ! (kn_guest --check --qemu "$qemu" <<<'record plain 144000') 2>said; then
+        grep -x 'isight-sim: the guest hangs' said || fail "$(<said)"
         kn_guest --check --qemu "$qemu" <<<'record plain 144000'
     fi
     kn_sound plain '144000 exact'
