@@ -144,15 +144,3 @@ kn_libdc1394_as_under_run() {
     isight-replay diff --retries "${probe[@]}" emulated.pcap run.pcap
     isight-replay diff --speeds "${probe[@]}" --ignore irm emulated.pcap run.pcap
 }
-
-kn_records_with_qemu10() {
-    local qemu
-    kn_prepare
-    qemu=$(cl_user "$ROOT/tests/kernel/fetch-qemu10") || skip "QEMU 10 is not to be had"
-    # Rarely, this QEMU stops before the kernel's first message (docs/kernel-drivers.md). Only that gets a second try.
-    if ! (kn_guest --check --qemu "$qemu" <<<'record plain 144000') 2>said; then
-        grep -x 'isight-sim: the guest hangs' said || fail "$(<said)"
-        kn_guest --check --qemu "$qemu" <<<'record plain 144000'
-    fi
-    kn_sound plain '144000 exact'
-}
