@@ -13,3 +13,8 @@ fuzz_briefly() {
         "$BUILD/tests/fuzz/$(fuzz_target "$job")" "$1" "$job"/*
     done
 }
+
+fuzz_tshark_once() {
+    ws_need editcap mergecap
+    "$ROOT/tests/fuzz/tshark_fuzz" "$BUILD" 0 .
+}
