@@ -10,6 +10,8 @@
 
 extern const unsigned char vm_init[];
 
+enum { CPIO_ALIGNMENT = 4, GUEST_PAGE_SIZE = 4096 };
+
 char *initramfs_find_busybox(GError **error)
 {
     static const char *const names[] = {"busybox", "busybox-static", "busybox.static"};
@@ -23,9 +25,9 @@ char *initramfs_find_busybox(GError **error)
     return NULL;
 }
 
-static void pad(FILE *archive)
+static void pad(FILE *archive, long unit)
 {
-    while (ftell(archive) % 4 != 0 && !ferror(archive))
+    while (ftell(archive) % unit != 0 && !ferror(archive))
         fputc(0, archive);
 }
 
@@ -34,9 +36,9 @@ static void add(FILE *archive, const char *name, unsigned mode, const void *data
 {
     fprintf(archive, "070701%08x%08x%016x%08x%08x%08zx%032x%08zx%08x%s%c", 0, mode, 0, 1, 0, size, 0,
             strlen(name) + 1, 0, name, 0);
-    pad(archive);
+    pad(archive, CPIO_ALIGNMENT);
     fwrite(data, 1, size, archive);
-    pad(archive);
+    pad(archive, CPIO_ALIGNMENT);
 }
 
 static void add_word(GString *text, const char *before, const char *word)
@@ -90,6 +92,9 @@ int initramfs_build(const char *busybox, const Kernel *kernel, const InitramfsJo
                 g_bytes_get_size(module->bytes));
         }
         add(archive, "TRAILER!!!", 0, "", 0);
+        /* QEMU loads it to end below the last byte of memory, on top of the ACPI tables that newer firmware
+         * keeps in the last page. Whole pages end below that page. */
+        pad(archive, GUEST_PAGE_SIZE);
         bool written = !ferror(archive);
         if (fclose(archive) == 0 && written)
             return fd;

@@ -144,3 +144,33 @@ kn_libdc1394_as_under_run() {
     isight-replay diff --retries "${probe[@]}" emulated.pcap run.pcap
     isight-replay diff --speeds "${probe[@]}" --ignore irm emulated.pcap run.pcap
 }
+
+kn_records_with_qemu10() {
+    local qemu
+    kn_prepare
+    qemu=$(cl_user "$ROOT/tests/kernel/fetch-qemu10") || skip "QEMU 10 is not to be had"
+    kn_guest --check --qemu "$qemu" <<<'record plain 144000'
+    kn_sound plain '144000 exact'
+}
+
+# kn_records_through_a_stall PATTERN [OPTION...]: QEMU is stopped for six times what snd-isight's buffers hold.
+kn_records_through_a_stall() {
+    kn_prepare
+    printf '%s\n' '#!/bin/sh' 'echo $$ >qemu.pid' 'exec qemu-system-x86_64 "$@"' >qemu
+    chmod 755 qemu
+    kn_guest --qemu ./qemu "${@:2}" <<'END' &
+record stalled 144000 &
+until [ -s stalled.pcm ]; do sleep 0.1; done
+: >recording
+wait $!
+END
+    until [ -e recording ]; do
+        kill -0 $! || fail "the guest ended before it recorded"
+        sleep 0.02
+    done
+    kill -STOP "$(<qemu.pid)"
+    sleep 0.5
+    kill -CONT "$(<qemu.pid)"
+    wait $!
+    kn_sound stalled "$1"
+}

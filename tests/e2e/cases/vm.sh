@@ -35,3 +35,31 @@ vm_times_out_with_a_whole_capture() {
     same "$(cat file)" told
     isight-replay check run.pcap
 }
+
+# Its size follows the environment's. With a part of a page at its end, QEMU 10 overwrites the guest's ACPI tables.
+vm_initramfs_is_whole_pages() {
+    vm_need
+    cat >qemu <<'END'
+#!/bin/sh
+while [ $# -gt 0 ]; do
+    [ "$1" != -initrd ] || { stat -L -c %s "$2" >size; exit 1; }
+    shift
+done
+END
+    chmod 755 qemu
+    local length
+    for length in 1 1000 3000; do
+        rm -f size
+        FILLER=$(printf "%${length}s") exits 2 vm_run --qemu ./qemu -- true
+        same "$(($(<size) % 4096))" 0
+    done
+}
+
+vm_loads_modules_by_file_and_name() {
+    vm_need
+    exits 2 vm_run --qemu /bin/false -- true # fetches the kernel
+    xz -0 <"$XDG_CACHE_HOME/isight/kernel/modules/snd-dice.ko" >mine.ko.xz
+    vm_run --module mine.ko.xz --module crc7 -- cut -d ' ' -f 1 /proc/modules >loaded
+    # snd-dice needs snd-hwdep, which nothing else here does.
+    same "$(grep -xE 'snd_dice|snd_hwdep|crc7|snd_isight' loaded | sort | xargs)" 'crc7 snd_dice snd_hwdep snd_isight'
+}
