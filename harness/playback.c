@@ -1,10 +1,10 @@
 #include "harness/playback.h"
 
+#include "media/file.h"
 #include "protocol/chunk.h"
 #include "replay/analysis/analysis.h"
+#include "replay/import/walk.h"
 
-#include <fcntl.h>
-#include <glib/gstdio.h>
 #include <string.h>
 
 /* In the video file, each frame's bytes follow one of these. */
@@ -35,13 +35,8 @@ struct Playback {
 
 static FILE *open_spool(GError **error)
 {
-    g_autofree char *path = NULL;
-    int fd = g_file_open_tmp("isight-playback-XXXXXX", &path, error);
-    if (fd < 0)
-        return NULL;
-    g_unlink(path);
-    fcntl(fd, F_SETFD, FD_CLOEXEC);
-    return fdopen(fd, "w+");
+    int fd = file_open_temporary(error);
+    return fd < 0 ? NULL : fdopen(fd, "w+");
 }
 
 static void keep_frame(const Frame *frame, void *context)
@@ -139,24 +134,33 @@ static bool loses_chunk(void *context)
     return ((Playback *)context)->chunk_lost;
 }
 
+typedef struct {
+    Analysis *analysis;
+    GError **fault;
+} Loading;
+
+static bool analyse(const FwRecord *record, const GError *skipped, void *context)
+{
+    const Loading *loading = context;
+    if (record)
+        analysis_feed(loading->analysis, record);
+    else
+        analysis_skip(loading->analysis);
+    if (skipped && !*loading->fault)
+        *loading->fault = g_error_copy(skipped);
+    return true;
+}
+
 static bool load(Playback *playback, Trace *trace, GError **error)
 {
     const AnalysisSink sink = {.frame = keep_frame, .samples = keep_samples, .context = playback};
     g_autoptr(Analysis) analysis = analysis_new(&(AnalysisOptions){.keep_pictures = true}, &sink);
-    FwReadResult result = FW_READ_RECORD;
-    while (result == FW_READ_RECORD || result == FW_READ_SKIPPED) {
-        FwRecord record;
-        g_autoptr(GError) damage = NULL;
-        result = trace_read(trace, &record, &damage);
-        if (result == FW_READ_RECORD)
-            analysis_feed(analysis, &record);
-        else if (result == FW_READ_SKIPPED)
-            analysis_skip(analysis);
-        if (g_error_matches(damage, FW_ERROR, FW_ERROR_FAILED))
-            return fw_fail(error, "%s", damage->message);
-        if (!playback->fault)
-            playback->fault = g_steal_pointer(&damage);
-    }
+    g_autoptr(GError) broken_off = NULL;
+    trace_walk(trace, analyse, &(Loading){analysis, &playback->fault}, &broken_off);
+    if (g_error_matches(broken_off, FW_ERROR, FW_ERROR_FAILED))
+        return fw_fail(error, "%s", broken_off->message);
+    if (!playback->fault)
+        playback->fault = g_steal_pointer(&broken_off);
     analysis_finish(analysis);
     FILE *files[] = {playback->video, playback->audio};
     for (size_t i = 0; i < G_N_ELEMENTS(files); i++)

@@ -33,6 +33,18 @@ int file_open_input(const char *path, GError **error)
     return fd;
 }
 
+int file_open_temporary(GError **error)
+{
+    g_autofree char *path = g_build_filename(g_get_tmp_dir(), "isight-XXXXXX", NULL);
+    int fd = g_mkstemp_full(path, O_RDWR | O_CLOEXEC, 0600);
+    if (fd < 0)
+        media_fail(error, MEDIA_ERROR_WRITE, g_get_tmp_dir(), "cannot create a temporary file: %s",
+                   g_strerror(errno));
+    else
+        unlink(path);
+    return fd;
+}
+
 bool file_write_failed(const char *name, GError **error)
 {
     return media_fail(error, MEDIA_ERROR_WRITE, name, "cannot write: %s", g_strerror(errno));

@@ -1,4 +1,4 @@
-/* Opening inputs and writing outputs, with the errors worded once. Internal to media/. */
+/* Opening inputs and temporary files, and writing outputs, with the errors worded once. */
 #pragma once
 
 #include <glib.h>
@@ -9,6 +9,9 @@
 int file_open_input(const char *path, GError **error);
 /* What messages call `path`. */
 const char *file_input_name(const char *path);
+/* A descriptor for reading and writing a new file with no name, which programs that we start do not inherit;
+ * -1 on failure. */
+int file_open_temporary(GError **error);
 
 bool file_write(FILE *file, const char *name, const void *bytes, size_t size, GError **error);
 bool file_flush(FILE *file, const char *name, GError **error);

@@ -1,6 +1,7 @@
 #include "media/tape.h"
 
 #include "media/error.h"
+#include "media/file.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -38,13 +39,10 @@ Tape *tape_new(TapeFeed feed, uint64_t max_spool_bytes)
     if (feed.rewind)
         return tape;
 
-    g_autofree char *path = NULL;
     g_autoptr(GError) error = NULL;
-    tape->spool = g_file_open_tmp("isight-XXXXXX", &path, &error);
+    tape->spool = file_open_temporary(&error);
     if (error)
         spool_failed(tape, error->message);
-    else
-        unlink(path);
     return tape;
 }
 

@@ -57,18 +57,16 @@ static int check(const char *path, Policy policy, void (*print)(const Verdict *,
     if (error)
         return cli_fail(error);
 
-    g_autoptr(Summary) summary = summary_new();
-    AnalysisSink sink = summary_sink(summary);
-    g_autoptr(Analysis) analysis = analysis_new(&(AnalysisOptions){0}, &sink);
-    int status = feed_trace(trace, analysis, NULL);
+    g_auto(Survey) survey = {0};
+    int status = feed_survey(trace, &survey);
     if (status == CLI_FAILED)
         return status;
     Verdict verdict = {.name = trace_name(trace),
                        .incomplete = status == CLI_WRONG,
                        .policy = policy,
-                       .findings = analysis_findings(analysis),
-                       .summary = summary,
-                       .totals = analysis_totals(analysis)};
+                       .findings = analysis_findings(survey.analysis),
+                       .summary = survey.summary,
+                       .totals = analysis_totals(survey.analysis)};
     if (print) {
         g_autoptr(GString) text = g_string_new(NULL);
         print(&verdict, text);

@@ -1,15 +1,20 @@
 #include "cli/replay/feed.h"
 
 #include "protocol/clock.h"
+#include "replay/import/walk.h"
 
 #include <inttypes.h>
 
 enum { PROGRESS_RECORDS = 1024, MAX_SKIPS_NAMED = 5 };
 
 typedef struct {
+    Trace *trace;
+    FwRecordFunc take;
+    void *context;
+    const bool *stop;
+    int64_t first_ns;
     uint64_t read, skipped;
-    bool broken_off;
-} Tally;
+} Feed;
 
 static char *controller;
 
@@ -44,52 +49,53 @@ Trace *feed_open(const char *path)
     return input ? feed_open_input(input) : NULL;
 }
 
-static int sum_up(const char *name, Tally tally)
+static int sum_up(const Feed *feed, bool broken_off)
 {
-    if (tally.skipped > 0 && tally.read == 0) {
-        cli_say("%s: none of its %" PRIu64 " records can be read", name, tally.skipped);
+    const char *name = trace_name(feed->trace);
+    if (feed->skipped > 0 && feed->read == 0) {
+        cli_say("%s: none of its %" PRIu64 " records can be read", name, feed->skipped);
         return CLI_FAILED;
     }
-    if (tally.skipped > MAX_SKIPS_NAMED)
-        cli_say("%s: %" PRIu64 " records were skipped in all", name, tally.skipped);
-    if (tally.read == 0)
+    if (feed->skipped > MAX_SKIPS_NAMED)
+        cli_say("%s: %" PRIu64 " records were skipped in all", name, feed->skipped);
+    if (feed->read == 0)
         cli_say("%s: the capture has no records", name);
-    else if (tally.broken_off)
-        cli_say("%s: the %" PRIu64 " records before that were read", name, tally.read);
-    return tally.read == 0 || tally.skipped > 0 || tally.broken_off ? CLI_WRONG : CLI_OK;
+    else if (broken_off)
+        cli_say("%s: the %" PRIu64 " records before that were read", name, feed->read);
+    bool damaged = feed->skipped > 0 || broken_off || trace_report(feed->trace)->damaged;
+    return feed->read == 0 || damaged ? CLI_WRONG : CLI_OK;
+}
+
+static bool stopped(const Feed *feed)
+{
+    return feed->stop && *feed->stop;
+}
+
+static bool pass_on(const FwRecord *record, const GError *skipped, void *context)
+{
+    Feed *feed = context;
+    feed->take(record, feed->context);
+    if (record) {
+        feed->first_ns = feed->read ? feed->first_ns : record->time_ns;
+        if (++feed->read % PROGRESS_RECORDS == 0)
+            cli_progress(trace_progress(feed->trace),
+                         (double)(record->time_ns - feed->first_ns) / FW_NS_PER_SECOND);
+    } else if (++feed->skipped <= MAX_SKIPS_NAMED) {
+        cli_say("%s; skipped", skipped->message);
+    }
+    return !stopped(feed);
 }
 
 int feed_records(Trace *trace, FwRecordFunc take, void *context, const bool *stop)
 {
-    int64_t first_ns = 0;
-    Tally tally = {0};
-    FwReadResult result;
-    do {
-        FwRecord record;
-        g_autoptr(GError) error = NULL;
-        result = trace_read(trace, &record, &error);
-        if (result == FW_READ_RECORD) {
-            take(&record, context);
-            first_ns = tally.read ? first_ns : record.time_ns;
-            if (++tally.read % PROGRESS_RECORDS == 0)
-                cli_progress(trace_progress(trace), (double)(record.time_ns - first_ns) / FW_NS_PER_SECOND);
-        } else if (result == FW_READ_SKIPPED) {
-            take(NULL, context);
-            if (++tally.skipped <= MAX_SKIPS_NAMED)
-                cli_say("%s; skipped", error->message);
-        } else if (result == FW_READ_ERROR) {
-            cli_say("%s", error->message);
-            if (!g_error_matches(error, FW_ERROR, FW_ERROR_DAMAGED))
-                return CLI_FAILED;
-            tally.broken_off = true;
-        }
-        if (stop && *stop)
-            return CLI_FAILED;
-    } while (result != FW_READ_END && result != FW_READ_ERROR);
-
+    Feed feed = {.trace = trace, .take = take, .context = context, .stop = stop};
+    g_autoptr(GError) error = NULL;
+    if (!trace_walk(trace, pass_on, &feed, &error))
+        cli_say("%s", error->message);
+    if (stopped(&feed) || (error && !g_error_matches(error, FW_ERROR, FW_ERROR_DAMAGED)))
+        return CLI_FAILED;
     cli_progress_clear();
-    int status = sum_up(trace_name(trace), tally);
-    return status == CLI_OK && trace_report(trace)->damaged ? CLI_WRONG : status;
+    return sum_up(&feed, error != NULL);
 }
 
 static void analyse(const FwRecord *record, void *analysis)
@@ -106,4 +112,18 @@ int feed_trace(Trace *trace, Analysis *analysis, const bool *stop)
     if (status != CLI_FAILED)
         analysis_finish(analysis);
     return stop && *stop ? CLI_FAILED : status;
+}
+
+int feed_survey(Trace *trace, Survey *survey)
+{
+    survey->summary = summary_new();
+    AnalysisSink sink = summary_sink(survey->summary);
+    survey->analysis = analysis_new(&(AnalysisOptions){0}, &sink);
+    return feed_trace(trace, survey->analysis, NULL);
+}
+
+void survey_clear(Survey *survey)
+{
+    g_clear_pointer(&survey->analysis, analysis_free);
+    g_clear_pointer(&survey->summary, summary_free);
 }

@@ -4,6 +4,7 @@
 #include "cli/cli.h"
 #include "replay/analysis/analysis.h"
 #include "replay/import/trace.h"
+#include "replay/output/summary.h"
 
 /* --controller, for the options of every command that opens a trace. */
 extern const GOptionEntry feed_controller_option;
@@ -20,3 +21,14 @@ Trace *feed_open_input(FwInput *input);
 int feed_trace(Trace *trace, Analysis *analysis, const bool *stop);
 /* The same without an analysis. `take` gets NULL for a record that is skipped. */
 int feed_records(Trace *trace, FwRecordFunc take, void *context, const bool *stop);
+
+/* A finished analysis, and the summary of what it met. */
+typedef struct {
+    Analysis *analysis;
+    Summary *summary;
+} Survey;
+
+/* feed_trace() into a new survey, which is to be cleared whatever the result. */
+int feed_survey(Trace *trace, Survey *survey);
+void survey_clear(Survey *survey);
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Survey, survey_clear)

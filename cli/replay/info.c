@@ -19,14 +19,12 @@ static int run(int argc, char **argv)
     if (!trace)
         return CLI_FAILED;
 
-    g_autoptr(Summary) summary = summary_new();
-    AnalysisSink sink = summary_sink(summary);
-    g_autoptr(Analysis) analysis = analysis_new(&(AnalysisOptions){0}, &sink);
-    int status = feed_trace(trace, analysis, NULL);
+    g_auto(Survey) survey = {0};
+    int status = feed_survey(trace, &survey);
     if (status == CLI_FAILED)
         return status;
     g_autoptr(GString) text = g_string_new(NULL);
-    (json ? info_json : info_text)(trace, summary, analysis_totals(analysis), text);
+    (json ? info_json : info_text)(trace, survey.summary, analysis_totals(survey.analysis), text);
     (void)fputs(text->str, stdout);
     return status;
 }

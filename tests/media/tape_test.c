@@ -1,7 +1,11 @@
+#include "media/file.h"
 #include "media/tape.h"
 #include "tests/support/test.h"
 
+#include <fcntl.h>
 #include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 static size_t read_text(void *data, void *bytes, size_t size)
 {
@@ -40,4 +44,14 @@ TEST(a_feed_longer_than_the_spool_plays_once)
     REQUIRE(!tape_rewind(tape, "pipe", &error));
     CHECK_CONTAINS(error->message, "pipe: cannot start again: a pipe loops only up to");
     check_next(tape, 5, "fgh");
+}
+
+TEST(a_temporary_file_has_no_name_and_is_not_inherited)
+{
+    int fd = file_open_temporary(NULL);
+    struct stat status;
+    REQUIRE(fd >= 0 && fstat(fd, &status) == 0);
+    CHECK_EQ(status.st_nlink, 0);
+    CHECK_EQ(fcntl(fd, F_GETFD), FD_CLOEXEC);
+    close(fd);
 }
