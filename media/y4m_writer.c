@@ -26,7 +26,7 @@ Y4mWriter *y4m_writer_new(FILE *file, const char *name, PictureFormat format, un
         g_strdup_printf("YUV4MPEG2 W%u H%u F%u:%u Ip A1:1 C%s XCOLORRANGE=FULL\n", format.width,
                         format.height, rate_numerator / divisor, rate_denominator / divisor,
                         format.sampling == SAMPLING_422 ? "422" : "411");
-    if (!file_write(file, name, header, strlen(header), error) || !file_flush(file, name, error))
+    if (!file_write(file, name, header, strlen(header), error))
         return NULL;
 
     Y4mWriter *writer = g_new(Y4mWriter, 1);
@@ -54,6 +54,5 @@ bool y4m_writer_write(Y4mWriter *writer, Picture picture, GError **error)
         picture = (Picture){writer->format, converted};
     }
     picture_to_planar(picture, writer->frame + strlen(frame_line));
-    return file_write(writer->file, writer->name, writer->frame, strlen(frame_line) + size, error) &&
-           file_flush(writer->file, writer->name, error);
+    return file_write(writer->file, writer->name, writer->frame, strlen(frame_line) + size, error);
 }

@@ -14,5 +14,5 @@ Y4mWriter *y4m_writer_new(FILE *file, const char *name, PictureFormat format, un
 void y4m_writer_free(Y4mWriter *writer);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Y4mWriter, y4m_writer_free)
 
-/* Writes and flushes a frame. A picture of another format than the stream's is converted. */
+/* Flushing is left to the caller. A picture of another format than the stream's is converted. */
 bool y4m_writer_write(Y4mWriter *writer, Picture picture, GError **error);

@@ -1,4 +1,4 @@
-/* Records in pcap and pcapng files, through libpcap. */
+/* Records from pcap and pcapng files, through libpcap, and into pcap files. */
 #pragma once
 
 #include "protocol/input.h"
@@ -30,11 +30,17 @@ FwReadResult fw_capture_read(FwCaptureReader *reader, FwRecord *record, GError *
 
 typedef struct FwCaptureWriter FwCaptureWriter;
 
+typedef enum {
+    FW_WRITE_IN_TURN, /* on the caller's thread: for a library, whose caller may fork */
+    FW_WRITE_BEHIND,  /* on a thread of its own */
+} FwWriteMode;
+
 /* "-" is standard output. A file is replaced only by fw_capture_writer_commit(). */
-FwCaptureWriter *fw_capture_writer_new(const char *path, GError **error);
+FwCaptureWriter *fw_capture_writer_new(const char *path, FwWriteMode mode, GError **error);
 void fw_capture_writer_free(FwCaptureWriter *writer);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(FwCaptureWriter, fw_capture_writer_free)
-/* False from the first failure on; the commit then says why. */
+/* False once a failure is known; the commit then says why. A time that pcap cannot hold becomes the last one
+ * that it can, marked as approximate. */
 bool fw_capture_write(FwCaptureWriter *writer, const FwRecord *record);
 /* Hands what is buffered to a reader at the other end of a pipe. */
 bool fw_capture_writer_flush(FwCaptureWriter *writer);

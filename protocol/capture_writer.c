@@ -1,98 +1,143 @@
+/* Not libpcap's writer: that one wants each record in one piece and passes it through stdio, which copies
+ * every byte twice more, on the thread that runs the bus. */
 #include "protocol/capture.h"
 
 #include "protocol/clock.h"
+#include "protocol/crew.h"
 #include "protocol/output.h"
 
-#include <fcntl.h>
-#include <pcap/pcap.h>
+#include <pcap/dlt.h>
 #include <string.h>
 #include <unistd.h>
 
-enum { PREFIX_SIZE = FW_CAPTURE_TAGS_SIZE + FW_RECORD_HEADER_SIZE };
+/* The page cache takes whole, aligned blocks fastest. */
+enum { BLOCK_SIZE = 512 * 1024, PREFIX_SIZE = FW_CAPTURE_TAGS_SIZE + FW_RECORD_HEADER_SIZE };
+
+#define NANOSECOND_MAGIC 0xa1b23c4dU
+#define LATEST_NS ((INT64_C(1) << 32) * FW_NS_PER_SECOND - 1)
 
 const uint8_t fw_capture_tags[FW_CAPTURE_TAGS_SIZE] = {0, 12, 0, 8, 'f', 'w', 't', 'a', 'p'};
 
+typedef struct {
+    uint8_t bytes[BLOCK_SIZE];
+    size_t size;
+} Block;
+
 struct FwCaptureWriter {
     FwOutput *output;
-    pcap_t *pcap;
-    pcap_dumper_t *dumper;
-    FILE *stream; /* libpcap's, which closes it */
-    void *buffer;
+    FwCrew *crew;
+    Block *block; /* being filled */
     GError *failure;
-    uint8_t bytes[FW_CAPTURE_SNAP_LENGTH];
 };
 
-FwCaptureWriter *fw_capture_writer_new(const char *path, GError **error)
+static bool write_block(void *job, void *context, GError **error)
 {
-    g_autoptr(FwCaptureWriter) writer = g_new0(FwCaptureWriter, 1);
-    writer->output = fw_output_open(path, error);
-    if (!writer->output)
+    const Block *block = job;
+    int fd = fileno(fw_output_stream(context));
+    for (size_t done = 0; done < block->size;) {
+        ssize_t written = TEMP_FAILURE_RETRY(write(fd, block->bytes + done, block->size - done));
+        if (written < 0)
+            return fw_fail_errno(error, fw_output_name(context), "write");
+        done += (size_t)written;
+    }
+    return true;
+}
+
+static void begin_block(FwCaptureWriter *writer)
+{
+    writer->block = fw_crew_job(writer->crew);
+    writer->block->size = 0;
+}
+
+static void end_block(FwCaptureWriter *writer)
+{
+    fw_crew_give(writer->crew, writer->failure ? NULL : &writer->failure);
+    begin_block(writer);
+}
+
+static void append(FwCaptureWriter *writer, const void *bytes, size_t size)
+{
+    for (size_t done = 0; done < size;) {
+        Block *block = writer->block;
+        size_t part = MIN(size - done, BLOCK_SIZE - block->size);
+        memcpy(block->bytes + block->size, (const uint8_t *)bytes + done, part);
+        block->size += part;
+        done += part;
+        if (block->size == BLOCK_SIZE)
+            end_block(writer);
+    }
+}
+
+FwCaptureWriter *fw_capture_writer_new(const char *path, FwWriteMode mode, GError **error)
+{
+    g_autoptr(FwOutput) output = fw_output_open(path, error);
+    if (!output)
         return NULL;
-    const char *name = fw_output_name(writer->output);
-    int fd = fileno(fw_output_stream(writer->output));
-    if (isatty(fd)) {
-        fw_fail(error, "%s: a capture is not text; send it to a file or a pipe", name);
+    if (isatty(fileno(fw_output_stream(output)))) {
+        fw_fail(error, "%s: a capture is not text; send it to a file or a pipe", fw_output_name(output));
         return NULL;
     }
-    writer->pcap = pcap_open_dead_with_tstamp_precision(DLT_WIRESHARK_UPPER_PDU, FW_CAPTURE_SNAP_LENGTH,
-                                                        PCAP_TSTAMP_PRECISION_NANO);
-    writer->stream = writer->pcap ? fdopen(fcntl(fd, F_DUPFD_CLOEXEC, 0), "w") : NULL;
-    if (writer->stream) {
-        writer->buffer = fw_stream_speed_up(writer->stream);
-        writer->dumper = pcap_dump_fopen(writer->pcap, writer->stream);
-    }
-    if (!writer->dumper) {
-        fw_fail_errno(error, name, "write");
-        return NULL;
-    }
-    memcpy(writer->bytes, fw_capture_tags, FW_CAPTURE_TAGS_SIZE);
-    return g_steal_pointer(&writer);
+    FwCaptureWriter *writer = g_new0(FwCaptureWriter, 1);
+    writer->output = g_steal_pointer(&output);
+    writer->crew = fw_crew_new(mode == FW_WRITE_BEHIND, sizeof(Block), write_block, writer->output);
+    begin_block(writer);
+    const struct {
+        uint32_t magic;
+        uint16_t major, minor;
+        uint32_t reserved[2], snap_length, link_type;
+    } header = {.magic = GUINT32_TO_LE(NANOSECOND_MAGIC),
+                .major = GUINT16_TO_LE(2),
+                .minor = GUINT16_TO_LE(4),
+                .snap_length = GUINT32_TO_LE(FW_CAPTURE_SNAP_LENGTH),
+                .link_type = GUINT32_TO_LE(DLT_WIRESHARK_UPPER_PDU)};
+    append(writer, &header, sizeof header);
+    return writer;
 }
 
 void fw_capture_writer_free(FwCaptureWriter *writer)
 {
     if (!writer)
         return;
-    if (writer->dumper)
-        pcap_dump_close(writer->dumper);
-    if (writer->pcap)
-        pcap_close(writer->pcap);
+    /* A pipe's reader has had a part of the last record, and gets the rest. */
+    fw_capture_writer_flush(writer);
+    fw_crew_free(writer->crew);
     fw_output_free(writer->output);
     g_clear_error(&writer->failure);
-    g_free(writer->buffer);
     g_free(writer);
-}
-
-/* pcap_dump() reports nothing, so look at its stream while errno still says why. */
-static bool still_good(FwCaptureWriter *writer)
-{
-    if (!writer->failure && ferror_unlocked(writer->stream))
-        fw_fail_errno(&writer->failure, fw_output_name(writer->output), "write");
-    return !writer->failure;
 }
 
 bool fw_capture_write(FwCaptureWriter *writer, const FwRecord *record)
 {
     if (writer->failure)
         return false;
+    FwRecord latest;
+    if (record->time_ns > LATEST_NS) {
+        latest = *record;
+        latest.time_ns = LATEST_NS;
+        latest.flags |= FW_FLAG_TIME_APPROXIMATE;
+        record = &latest;
+    }
+    uint64_t time_ns = (uint64_t)MAX(record->time_ns, 0);
     uint32_t captured = MIN(record->captured, FW_CAPTURE_SNAP_LENGTH - PREFIX_SIZE);
-    fw_record_encode_header(record, writer->bytes + FW_CAPTURE_TAGS_SIZE);
-    if (captured > 0)
-        memcpy(writer->bytes + PREFIX_SIZE, record->body, captured);
-    int64_t time_ns = MAX(record->time_ns, 0);
-    struct pcap_pkthdr header = {
-        .ts = {.tv_sec = time_ns / FW_NS_PER_SECOND, .tv_usec = time_ns % FW_NS_PER_SECOND},
-        .caplen = PREFIX_SIZE + captured,
-        .len = PREFIX_SIZE + MAX(record->length, record->captured),
-    };
-    pcap_dump((u_char *)writer->dumper, &header, writer->bytes);
-    return still_good(writer);
+    struct {
+        uint32_t seconds, nanoseconds, captured, length;
+        uint8_t tags[FW_CAPTURE_TAGS_SIZE], header[FW_RECORD_HEADER_SIZE];
+    } start = {.seconds = GUINT32_TO_LE((uint32_t)(time_ns / FW_NS_PER_SECOND)),
+               .nanoseconds = GUINT32_TO_LE((uint32_t)(time_ns % FW_NS_PER_SECOND)),
+               .captured = GUINT32_TO_LE(PREFIX_SIZE + captured),
+               .length = GUINT32_TO_LE(PREFIX_SIZE + MAX(record->length, record->captured))};
+    memcpy(start.tags, fw_capture_tags, sizeof start.tags);
+    fw_record_encode_header(record, start.header);
+    append(writer, &start, sizeof start);
+    append(writer, record->body, captured);
+    return !writer->failure;
 }
 
 bool fw_capture_writer_flush(FwCaptureWriter *writer)
 {
-    pcap_dump_flush(writer->dumper);
-    return still_good(writer);
+    if (writer->block->size > 0)
+        end_block(writer);
+    return !writer->failure && fw_crew_finish(writer->crew, &writer->failure);
 }
 
 bool fw_capture_writer_commit(FwCaptureWriter *writer, GError **error)

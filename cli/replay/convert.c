@@ -43,7 +43,7 @@ static int run(int argc, char **argv)
         return CLI_FAILED;
     g_autoptr(GError) error = NULL;
     g_autoptr(FwCaptureWriter) writer =
-        fw_output_spares(path, argv[1], &error) ? fw_capture_writer_new(path, &error) : NULL;
+        fw_output_spares(path, argv[1], &error) ? fw_capture_writer_new(path, FW_WRITE_BEHIND, &error) : NULL;
     if (!writer)
         return cli_fail(error);
 

@@ -141,7 +141,7 @@ Stage *stage_new(const StageOptions *options, const char *script, unsigned camer
     stage->cycle_starts = cycle_starts;
     if (options->output) {
         cli_catch_interrupts();
-        stage->writer = fw_capture_writer_new(options->output, error);
+        stage->writer = fw_capture_writer_new(options->output, FW_WRITE_BEHIND, error);
         if (!stage->writer)
             return NULL;
         sim_bus_record_to(stage->world->bus, write_record, stage, cycle_starts);

@@ -120,7 +120,9 @@ static IsightStatus build(IsightBus *bus, const IsightOptions *options)
     load_inputs(bus, &profile, &error);
     if (error)
         return call_fail(bus, ISIGHT_ERROR_INPUT, "%s", error->message);
-    bus->writer = bus->options.capture_path ? fw_capture_writer_new(bus->options.capture_path, &error) : NULL;
+    bus->writer = bus->options.capture_path
+                      ? fw_capture_writer_new(bus->options.capture_path, FW_WRITE_IN_TURN, &error)
+                      : NULL;
     if (error)
         return call_fail(bus, ISIGHT_ERROR_CAPTURE, "%s", error->message);
 

@@ -1,3 +1,4 @@
+#include "media/file.h"
 #include "media/still.h"
 #include "media/wav_writer.h"
 #include "media/y4m_writer.h"
@@ -19,7 +20,7 @@ static const int16_t four_values[] = {1, -2, 0x1234, INT16_MIN};
 static bool write_y4m(FILE *file, const char *name, Picture picture, GError **error)
 {
     g_autoptr(Y4mWriter) writer = y4m_writer_new(file, name, picture.format, 30, 1, error);
-    return writer && y4m_writer_write(writer, picture, error);
+    return writer && y4m_writer_write(writer, picture, error) && file_flush(file, name, error);
 }
 
 static bool write_wav(FILE *file, const char *name, Picture unused G_GNUC_UNUSED, GError **error)
@@ -52,6 +53,7 @@ TEST(y4m_is_planar_with_its_sampling_range_and_exact_rate)
     g_autoptr(Y4mWriter) writer = y4m_writer_new(file, "memory", format, 375, 100, NULL);
     CHECK(y4m_writer_write(writer, (Picture){format, (const uint8_t *)"u01v23"}, NULL));
     CHECK(y4m_writer_write(writer, (Picture){{2, 1, SAMPLING_422}, (const uint8_t *)"UYVY"}, NULL));
+    CHECK_EQ(fflush(file), 0);
     CHECK_STR(text, "YUV4MPEG2 W4 H1 F15:4 Ip A1:1 C411 XCOLORRANGE=FULL\nFRAME\n0123uvFRAME\nYYYYUV");
 
     g_autoptr(GBytes) other =

@@ -48,7 +48,7 @@ TEST(a_written_capture_has_the_documented_bytes)
 {
     g_autofree char *path = test_path("written.pcap");
     g_autoptr(GByteArray) wire = test_hex("ffc37560 ffc10000 00000000 04048b5c");
-    g_autoptr(FwCaptureWriter) writer = fw_capture_writer_new(path, NULL);
+    g_autoptr(FwCaptureWriter) writer = fw_capture_writer_new(path, FW_WRITE_IN_TURN, NULL);
     FwRecord record = {.time_ns = 64000000007,
                        .kind = FW_KIND_PACKET,
                        .speed = FW_S400,
@@ -65,14 +65,47 @@ TEST(a_written_capture_has_the_documented_bytes)
     g_autofree char *bytes = NULL;
     size_t size;
     REQUIRE(g_file_get_contents(path, &bytes, &size, NULL) && size == 84);
-    /* libpcap writes its own headers in the machine's byte order. */
-    uint32_t headers[10];
-    memcpy(headers, bytes, sizeof headers);
-    CHECK_EQ(headers[0], 0xa1b23c4d);
-    static const uint32_t rest[] = {252, 64, 7, 44, 48};
-    for (size_t i = 0; i < 5; i++)
-        CHECK_EQ(headers[5 + i], rest[i]);
-    CHECK_BYTES(bytes + 40, 44, TAGS RESPONSE);
+    CHECK_BYTES(bytes, 84,
+                "4d3cb2a1 02000400 00000000 00000000 00000400 fc000000"
+                "40000000 07000000 2c000000 30000000" TAGS RESPONSE);
+}
+
+TEST(libpcap_reads_back_records_that_straddle_the_writers_blocks)
+{
+    enum { RECORDS = 3000, LONGEST = 4099 };
+    g_autofree char *path = test_path("long.pcap");
+    uint8_t body[LONGEST + RECORDS];
+    for (size_t i = 0; i < sizeof body; i++)
+        body[i] = (uint8_t)(i * i >> 3);
+    g_autoptr(FwCaptureWriter) writer = fw_capture_writer_new(path, FW_WRITE_BEHIND, NULL);
+    for (uint32_t i = 0; i < RECORDS; i++) {
+        FwRecord record = fw_record_blank(FW_KIND_NOTE, i);
+        record.body = body + i;
+        record.captured = record.length = i * 977 % LONGEST;
+        REQUIRE(fw_capture_write(writer, &record) && (i % 1000 != 7 || fw_capture_writer_flush(writer)));
+    }
+    REQUIRE(fw_capture_writer_commit(writer, NULL));
+
+    g_autoptr(FwInput) input = fw_input_open(path, NULL);
+    g_autoptr(FwCaptureReader) reader = fw_capture_reader_new(input, NULL);
+    FwRecord record;
+    for (uint32_t i = 0; i < RECORDS; i++)
+        REQUIRE(fw_capture_read(reader, &record, NULL) == FW_READ_RECORD && record.time_ns == i &&
+                record.captured == i * 977 % LONGEST && memcmp(record.body, body + i, record.captured) == 0);
+    CHECK_EQ(fw_capture_read(reader, &record, NULL), FW_READ_END);
+}
+
+TEST(a_time_after_2106_is_written_as_the_last_one_and_marked)
+{
+    g_autofree char *path = test_path("late.pcap");
+    g_autoptr(FwCaptureWriter) writer = fw_capture_writer_new(path, FW_WRITE_IN_TURN, NULL);
+    FwRecord record = fw_record_blank(FW_KIND_RESET, INT64_C(4294967296000000000));
+    REQUIRE(fw_capture_write(writer, &record) && fw_capture_writer_commit(writer, NULL));
+    g_autofree char *bytes = NULL;
+    size_t size;
+    REQUIRE(g_file_get_contents(path, &bytes, &size, NULL) && size == 68);
+    CHECK_BYTES(bytes + 24, 8, "ffffffff ffc99a3b");
+    CHECK_BYTES(bytes + 62, 2, "0040");
 }
 
 TEST(a_capture_is_read_in_either_byte_order_and_precision)
@@ -139,7 +172,7 @@ TEST(an_ethernet_capture_and_a_cut_file_header_are_refused)
 TEST(a_full_disk_fails_the_commit)
 {
     g_autoptr(GError) error = NULL;
-    g_autoptr(FwCaptureWriter) writer = fw_capture_writer_new("/dev/full", NULL);
+    g_autoptr(FwCaptureWriter) writer = fw_capture_writer_new("/dev/full", FW_WRITE_IN_TURN, NULL);
     REQUIRE(writer && !fw_capture_writer_commit(writer, &error));
     CHECK_CONTAINS(error->message, "/dev/full: cannot write: No space left on device");
 }

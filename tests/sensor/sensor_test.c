@@ -325,7 +325,7 @@ TEST(a_feature_is_written_and_a_refused_value_is_read_back)
 TEST(a_recording_loops_with_its_damage_and_its_losses)
 {
     g_autofree char *path = test_path("sensor.pcap");
-    g_autoptr(FwCaptureWriter) writer = fw_capture_writer_new(path, NULL);
+    g_autoptr(FwCaptureWriter) writer = fw_capture_writer_new(path, FW_WRITE_IN_TURN, NULL);
     g_autoptr(Rig) rig = rig_new(0);
     rig->writer = writer;
     strike(rig, SIM_FAULT_DROP, 250, 2);

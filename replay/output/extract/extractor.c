@@ -164,7 +164,7 @@ static bool write_still(Extractor *extractor, const Target *target, const Frame 
     Picture picture = frame_picture(frame);
     g_autofree char *path = name_for_frame(target->name, frame->number);
     return fw_output_spares(path, extractor->options.input, &extractor->error) &&
-           still_pool_write(extractor->stills, path, picture,
+           still_pool_write(extractor->stills, target->name, frame->number, picture,
                             conversion_format(&extractor->options.conversion, picture.format),
                             &extractor->error);
 }

@@ -9,10 +9,9 @@ StillPool *still_pool_new(bool png);
 /* Waits for the files that are under way. */
 void still_pool_free(StillPool *pool);
 
-/* Copies the picture, converted to `format`; waits while the pool is full. A failure may be an earlier
- * file's.
- */
-bool still_pool_write(StillPool *pool, const char *path, Picture picture, PictureFormat format,
-                      GError **error);
+/* Copies a picture in one of the camera's formats, to be written in `format` as frame `number` of `pattern`,
+ * which must outlive the pool. Waits while the pool is full. A failure may be an earlier file's. */
+bool still_pool_write(StillPool *pool, const char *pattern, uint32_t number, Picture picture,
+                      PictureFormat format, GError **error);
 /* Waits until every file is in its place. */
 bool still_pool_finish(StillPool *pool, GError **error);
