@@ -71,12 +71,12 @@ static bool parse_cycle_starts(const char *word, uint32_t *cycle_starts, GError 
     return fw_fail(error, "--cycle-starts: unknown value '%s'; %s", word, advice);
 }
 
-static bool check_paths(const StageOptions *options, const char *script, GError **error)
+bool stage_spares_inputs(const StageOptions *options, const char *script, const char *output, GError **error)
 {
     const char *inputs[] = {script, options->profile, options->video_in, options->audio_in, options->from};
     unsigned from_standard_input = 0;
     for (size_t i = 0; i < G_N_ELEMENTS(inputs); i++) {
-        if (!fw_output_spares(options->output, inputs[i], error))
+        if (!fw_output_spares(output, inputs[i], error))
             return false;
         from_standard_input += g_strcmp0(inputs[i], "-") == 0;
     }
@@ -127,7 +127,8 @@ Stage *stage_new(const StageOptions *options, const char *script, unsigned camer
     SimProfile profile;
     uint32_t cycle_starts;
     if (!parse_cycle_starts(options->cycle_starts, &cycle_starts, error) ||
-        !check_paths(options, script, error) || !stage_load_profile(options->profile, &profile, error))
+        !stage_spares_inputs(options, script, options->output, error) ||
+        !stage_load_profile(options->profile, &profile, error))
         return NULL;
     g_autoptr(Stage) stage = g_new0(Stage, 1);
     if (options->from && !open_playback(stage, options, error))

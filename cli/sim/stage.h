@@ -36,6 +36,9 @@ Trace *stage_open_trace(const StageOptions *options, const char *path, GError **
 /* The default profile, overridden by the file at `path` unless that is NULL. */
 bool stage_load_profile(const char *path, SimProfile *profile, GError **error);
 
+/* Fails if `output`, which may be NULL, would replace an input, or if two inputs are standard input. */
+bool stage_spares_inputs(const StageOptions *options, const char *script, const char *output, GError **error);
+
 /* `script` is the path of one more input that the output must not replace, or NULL. */
 Stage *stage_new(const StageOptions *options, const char *script, unsigned cameras, unsigned hosts,
                  GError **error);

@@ -4,8 +4,8 @@
 #include "harness/vm/board.h"
 #include "harness/vm/guest.h"
 #include "harness/vm/initramfs.h"
+#include "protocol/output.h"
 
-#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
@@ -79,8 +79,14 @@ static bool can_emulate(const char *qemu, GError **error)
     return path || fw_fail(error, "%s: no such program; install the package qemu-system-x86", qemu);
 }
 
+typedef struct {
+    FwOutput *output; /* NULL if it is not wanted */
+    bool written;
+} KernelLog;
+
 /* Gives false if QEMU could not be started. */
-static bool boot(Session *session, const VmOptions *options, QemuMachine machine, int log, GError **error)
+static bool boot(Session *session, const VmOptions *options, QemuMachine machine, KernelLog *log,
+                 GError **error)
 {
     int ours[QEMU_SOCKETS], theirs[QEMU_SOCKETS + 2];
     for (int i = 0; i < QEMU_SOCKETS; i++) {
@@ -99,17 +105,20 @@ static bool boot(Session *session, const VmOptions *options, QemuMachine machine
         board_new(session_bus(session), (BoardOptions){ours[QEMU_DEVICE], ours[QEMU_QTEST], !options->no_wait,
                                                        session_observer(session), session_say});
     int output = session_captures_to_stdout(session) ? STDERR_FILENO : STDOUT_FILENO;
-    g_autoptr(Guest) guest = guest_new((GuestOptions){ours, output, log, session_say});
+    int log_fd = log->output ? fileno(fw_output_stream(log->output)) : -1;
+    g_autoptr(Guest) guest = guest_new((GuestOptions){ours, output, log_fd, session_say});
     session_run(session, ohci_node(board_controller(board)),
                 (CommandOptions){.argv = arguments, .keep_fds = theirs, .remote = guest_remote(guest)},
                 board_pace(board));
+    log->written = guest_wrote_log(guest);
     ohci_sum_up(board_controller(board));
     for (const int *fd = theirs; *fd >= 0; fd++)
         close(*fd);
     return true;
 }
 
-static bool run_guest(Session *session, const VmOptions *options, char **command, GError **error)
+static bool run_guest(Session *session, const VmOptions *options, char **command, KernelLog *log,
+                      GError **error)
 {
     g_autofree char *folder = realpath(".", NULL);
     if (!folder)
@@ -129,14 +138,16 @@ static bool run_guest(Session *session, const VmOptions *options, char **command
     machine.initramfs = initramfs_build(busybox, kernel, &job, error);
     if (machine.initramfs < 0)
         return false;
-    int log =
-        options->kernel_log ? open(options->kernel_log, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666) : -1;
-    if (options->kernel_log && log < 0)
-        return fw_fail_errno(error, options->kernel_log, "write");
-    bool booted = boot(session, options, machine, log, error);
-    if (log >= 0)
-        close(log);
-    return booted;
+    return boot(session, options, machine, log, error);
+}
+
+static bool spares_inputs(const VmOptions *options, const char *output, GError **error)
+{
+    for (char **module = options->kernel.modules; module && *module; module++)
+        if (!fw_output_spares(output, *module, error))
+            return false;
+    return fw_output_spares(output, options->kernel.image, error) &&
+           stage_spares_inputs(&options->session.stage, options->session.scenario, output, error);
 }
 
 static int run(int argc, char **argv)
@@ -147,7 +158,15 @@ static int run(int argc, char **argv)
     if (!session)
         return CLI_FAILED;
     g_autoptr(GError) error = NULL;
-    return run_guest(session, &options, command, &error) ? session_close(session) : cli_fail(error);
+    if (!spares_inputs(&options, options.session.stage.output, &error) ||
+        !spares_inputs(&options, options.kernel_log, &error))
+        return cli_fail(error);
+    g_autoptr(FwOutput) output = options.kernel_log ? fw_output_open(options.kernel_log, &error) : NULL;
+    KernelLog log = {output, false};
+    if (error || !run_guest(session, &options, command, &log, &error))
+        return cli_fail(error);
+    int status = session_close(session);
+    return log.written && !fw_output_commit(output, &error) ? cli_fail(error) : status;
 }
 
 const CliCommand vm_command = {

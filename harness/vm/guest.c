@@ -308,6 +308,12 @@ void guest_free(Guest *guest)
     g_free(guest);
 }
 
+bool guest_wrote_log(const Guest *guest)
+{
+    const Stream *log = &guest->streams[QEMU_LOG - QEMU_STDOUT];
+    return log->to >= 0 && (guest->exited || guest->console_text->len > 0);
+}
+
 const CommandRemote *guest_remote(const Guest *guest)
 {
     return &guest->remote;

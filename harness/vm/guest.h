@@ -18,6 +18,9 @@ Guest *guest_new(GuestOptions options);
 void guest_free(Guest *guest);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Guest, guest_free)
 
+/* Whether there was a log, or a console in its place, and no write of it failed. */
+bool guest_wrote_log(const Guest *guest);
+
 /* For the CommandOptions of QEMU. The status is GUEST_CRASHED if the kernel failed after the command's start,
  * and GUEST_UNUSABLE if the guest never came that far or output could not be written. */
 const CommandRemote *guest_remote(const Guest *guest);

@@ -63,3 +63,21 @@ vm_loads_modules_by_file_and_name() {
     # snd-dice needs snd-hwdep, which nothing else here does.
     same "$(grep -xE 'snd_dice|snd_hwdep|crc7|snd_isight' loaded | sort | xargs)" 'crc7 snd_dice snd_hwdep snd_isight'
 }
+
+vm_spares_files() {
+    vm_need
+    echo '0 reset' | tee mine.ko mine.scenario >old.log
+    chmod 666 ./*
+    exits 2 vm_run --qemu /bin/false --kernel-log old.log -- true
+    exits 2 vm_run --module mine.ko -o mine.ko -- true 2>said
+    exits 2 vm_run --kernel mine.ko --kernel-log mine.ko -- true 2>>said
+    exits 2 vm_run --scenario mine.scenario --kernel-log mine.scenario -- true 2>>said
+    same "$(grep -c 'this is also an input' said)" 3
+    same "$(cat mine.ko mine.scenario old.log | xargs)" '0 reset 0 reset 0 reset'
+}
+
+vm_logs_a_crash() {
+    vm_need
+    exits 125 vm_run --kernel-log kernel.log -- sh -c 'echo c >/proc/sysrq-trigger'
+    grep -q 'Kernel panic' kernel.log
+}
