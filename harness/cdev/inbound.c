@@ -22,6 +22,7 @@ typedef struct {
 typedef struct {
     Handle handle;
     SimArrival arrival;
+    FwTicks expires_at; /* a controller does not send a response after the split timeout */
     uint8_t generation;
     bool is_fcp, wants_response;
 } Inbound;
@@ -74,7 +75,7 @@ static void respond(Card *card, const Inbound *inbound, uint8_t rcode, const uin
     if (send.packet.destination == send.packet.source &&
         !local_is_in_controller(inbound->arrival.packet.offset))
         transactions_take_response(card, &send.packet);
-    else
+    else if (sim_bus_now(card->bus) <= inbound->expires_at)
         sim_node_send(card->node, &send);
 }
 
@@ -170,6 +171,7 @@ uint8_t inbound_receive(Card *card, const SimArrival *arrival)
     bool posted = fw_tcode_is_write(request->tcode) && request->source != request->destination &&
                   request->offset >= LOW_MEMORY_END && request->offset < POSTED_END;
     Inbound inbound = {.arrival = *arrival,
+                       .expires_at = sim_bus_now(card->bus) + local_split_timeout_ticks(card),
                        .generation = card_generation(card),
                        .wants_response = !posted && fw_phy_id(request->destination) != FW_PHY_BROADCAST};
     uint8_t data[TABLE_SIZE];

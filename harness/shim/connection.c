@@ -13,9 +13,6 @@
 #include <sys/un.h>
 #include <unistd.h>
 
-/* Out of the way of programs that count on the lowest free descriptor. */
-enum { FIRST_FD = 700 };
-
 static THREAD_LOCAL struct {
     pid_t pid; /* 0 before the first call */
     int fd;
@@ -74,7 +71,7 @@ static int connect_thread(void)
         REAL(close)(fd);
         return -1;
     }
-    int high = REAL(fcntl)(fd, F_DUPFD_CLOEXEC, FIRST_FD);
+    int high = REAL(fcntl)(fd, F_DUPFD_CLOEXEC, SHIM_FIRST_FD);
     if (high >= 0)
         REAL(close)(fd);
     connection.pid = getpid();

@@ -1,9 +1,9 @@
 /* Calls on the descriptor of a device. */
 #include "harness/shim/asked.h"
+#include "harness/shim/firewire.h"
 
 #include <dirent.h>
 #include <fcntl.h>
-#include <poll.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
@@ -83,6 +83,26 @@ __attribute__((constructor)) static void find_inherited(void)
     errno = old_errno;
 }
 
+/* A socket is always open both ways, so its priority, which is otherwise unused, stands for the access mode.
+ */
+static void set_access_mode(int fd, int flags)
+{
+    setsockopt(fd, SOL_SOCKET, SO_PRIORITY, &(int){(flags & O_ACCMODE) ^ O_RDWR}, sizeof(int));
+}
+
+static int access_mode(int fd)
+{
+    int priority = 0;
+    getsockopt(fd, SOL_SOCKET, SO_PRIORITY, &priority, &(socklen_t){sizeof priority});
+    return priority ^ O_RDWR;
+}
+
+bool shim_is_open_for(int fd, int mode)
+{
+    int own = access_mode(fd);
+    return own == O_RDWR || own == mode;
+}
+
 int shim_open_device(const char *name, int flags)
 {
     int fd = -1;
@@ -95,6 +115,7 @@ int shim_open_device(const char *name, int flags)
         return shim_result(result);
     REAL(fcntl)(fd, F_SETFD, flags & O_CLOEXEC ? FD_CLOEXEC : 0);
     REAL(fcntl)(fd, F_SETFL, flags & O_NONBLOCK);
+    set_access_mode(fd, flags);
     FileLabel label;
     /* A read that passes us by, as stdio's does, would wait for ever. */
     if (read_label(fd, &label) && label.is_asked)
@@ -150,11 +171,17 @@ EXPORT int dup3(int fd, int fd2, int flags)
         pointer;                                   \
     })
 
-#define DEFINE_FCNTL(name)                                                             \
-    EXPORT int name(int fd, int cmd, ...)                                              \
-    {                                                                                  \
-        int result = REAL(name)(fd, cmd, TAKE_POINTER(cmd));                           \
-        return cmd == F_DUPFD || cmd == F_DUPFD_CLOEXEC ? copied(fd, result) : result; \
+static int after_fcntl(int fd, int command, int result)
+{
+    if (command == F_GETFL && result >= 0 && shim_is_device(fd, NULL))
+        return (result & ~O_ACCMODE) | access_mode(fd);
+    return command == F_DUPFD || command == F_DUPFD_CLOEXEC ? copied(fd, result) : result;
+}
+
+#define DEFINE_FCNTL(name)                                                   \
+    EXPORT int name(int fd, int cmd, ...)                                    \
+    {                                                                        \
+        return after_fcntl(fd, cmd, REAL(name)(fd, cmd, TAKE_POINTER(cmd))); \
     }
 DEFINE_FCNTL(fcntl)
 DEFINE_FCNTL(fcntl64)
@@ -162,8 +189,9 @@ DEFINE_FCNTL(fcntl64)
 EXPORT int epoll_ctl(int epfd, int op, int fd, struct epoll_event *event)
 {
     FileLabel label;
-    int result = shim_is_asked(fd, &label) ? watches_control(epfd, op, fd, &label, event)
-                                           : REAL(epoll_ctl)(epfd, op, fd, event);
+    int result = !shim_is_device(fd, &label) ? REAL(epoll_ctl)(epfd, op, fd, event)
+                 : label.is_asked            ? watches_control(epfd, op, fd, &label, event)
+                                             : firewire_epoll_control(epfd, op, fd, event);
     if (result == 0 && op == EPOLL_CTL_ADD && shim_leads_to_device(fd))
         hint(epfd, EPOLL_SET);
     return result;
@@ -183,32 +211,15 @@ EXPORT int ioctl(int fd, unsigned long request, ...)
     shim_note_spin();
     Call call = {
         .kind = CALL_IOCTL, .file = label.file, .request = (uint32_t)request, .address = (uintptr_t)argument};
-    return shim_result(label.is_asked ? asked_call(fd, call) : shim_call(call, NULL, NULL));
-}
-
-/* As the kernel's firewire devices do, it blocks even with O_NONBLOCK. */
-static ssize_t read_event(int fd, void *buffer, size_t size)
-{
-    int old_errno = errno;
-    ssize_t length = recv(fd, buffer, size, MSG_TRUNC | MSG_DONTWAIT);
-    if (length < 0 && errno == EAGAIN) {
-        shim_begin_wait(CALL_NO_DEADLINE, true);
-        do
-            length = recv(fd, buffer, size, MSG_TRUNC);
-        while (length < 0 && errno == EAGAIN && REAL(poll)(&(struct pollfd){fd, POLLIN, 0}, 1, -1) >= 0);
-        shim_end_wait();
-    }
-    if (length == 0 || (length < 0 && errno == ECONNRESET))
-        return shim_result(-ENODEV);
-    if (length > 0)
-        errno = old_errno;
-    return length > 0 && (size_t)length > size ? (ssize_t)size : length;
+    return shim_result(label.is_asked ? asked_call(fd, call) : firewire_ioctl(call));
 }
 
 static ssize_t read_device(int fd, const FileLabel *label, void *buffer, size_t size)
 {
+    if (!shim_is_open_for(fd, O_RDONLY))
+        return shim_result(-EBADF);
     if (!label->is_asked)
-        return read_event(fd, buffer, size);
+        return firewire_read(fd, buffer, size);
     int64_t result = asked_call(
         fd, (Call){.kind = CALL_READ, .file = label->file, .address = (uintptr_t)buffer, .size = size});
     if (result < 0)
@@ -231,48 +242,10 @@ EXPORT ssize_t __read_chk(int fd, void *buffer, size_t size, size_t room)
 
 EXPORT ssize_t write(int fd, const void *buf, size_t n)
 {
-    return shim_is_device(fd, NULL) ? shim_result(-EINVAL) : REAL(write)(fd, buf, n);
+    if (!shim_is_device(fd, NULL))
+        return REAL(write)(fd, buf, n);
+    return shim_result(shim_is_open_for(fd, O_WRONLY) ? -EINVAL : -EBADF);
 }
-
-/* The server must know the address, so that is reserved first. */
-static void *map_device(const FileLabel *label, void *wish, size_t size, int protection, int flags,
-                        off64_t offset)
-{
-    int placing = flags & (MAP_FIXED | MAP_FIXED_NOREPLACE);
-    void *place = REAL(mmap64)(wish, size, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | placing, -1, 0);
-    if (place == MAP_FAILED)
-        return place;
-    int memory = -1;
-    Call call = {.kind = CALL_MMAP,
-                 .file = label->file,
-                 .address = (uintptr_t)place,
-                 .offset = (uint64_t)offset,
-                 .size = size,
-                 .protection = protection,
-                 .flags = flags};
-    void *mapped =
-        shim_result(shim_call(call, NULL, &memory)) < 0
-            ? MAP_FAILED
-            : REAL(mmap64)(place, size, protection, (flags & ~placing) | MAP_FIXED, memory, offset);
-    int cause = errno;
-    if (memory >= 0)
-        REAL(close)(memory);
-    if (mapped == MAP_FAILED)
-        munmap(place, size);
-    errno = cause;
-    return mapped;
-}
-
-#define DEFINE_MMAP(name, Offset)                                                         \
-    EXPORT void *name(void *addr, size_t len, int prot, int flags, int fd, Offset offset) \
-    {                                                                                     \
-        FileLabel label;                                                                  \
-        return !(flags & MAP_ANONYMOUS) && shim_is_device(fd, &label)                     \
-                   ? map_device(&label, addr, len, prot, flags, offset)                   \
-                   : REAL(name)(addr, len, prot, flags, fd, offset);                      \
-    }
-DEFINE_MMAP(mmap, off_t)
-DEFINE_MMAP(mmap64, off64_t)
 
 static bool open_by_syscall(long at, long path, long flags, long *result)
 {
@@ -299,6 +272,8 @@ bool shim_device_syscall(long number, const long *a, long *result)
         *result = write(fd, (void *)a[1], (size_t)a[2]);
     else if (number == SYS_close && shim_is_device(fd, NULL))
         *result = close(fd);
+    else if (number == SYS_munmap && shim_has_mapped())
+        *result = munmap((void *)a[0], (size_t)a[1]);
 #ifdef __LP64__
     else if (number == SYS_mmap && shim_is_device((int)a[4], NULL))
         *result = (long)mmap((void *)a[0], (size_t)a[1], (int)a[2], (int)a[3], (int)a[4], a[5]);

@@ -111,8 +111,8 @@ DEFINE_OPEN(__openat64_2, fd, (int fd, const char *file, int oflag), fd, file, o
 
 static FILE *open_stream(const char *name, const char *mode)
 {
-    int fd =
-        shim_open_device(name, (strchr(mode, '+') ? O_RDWR : O_RDONLY) | (strchr(mode, 'e') ? O_CLOEXEC : 0));
+    int access_mode = strchr(mode, '+') ? O_RDWR : *mode == 'r' ? O_RDONLY : O_WRONLY;
+    int fd = shim_open_device(name, access_mode | (strchr(mode, 'e') ? O_CLOEXEC : 0));
     FILE *stream = fd < 0 ? NULL : fdopen(fd, mode);
     if (fd >= 0 && !stream)
         close(fd);

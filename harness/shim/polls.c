@@ -1,5 +1,6 @@
-/* poll, select and epoll in virtual time, and on devices that the server must be asked about. */
+/* poll, select and epoll in virtual time, and on our devices. */
 #include "harness/shim/asked.h"
+#include "harness/shim/firewire.h"
 
 #include <sys/epoll.h>
 #include <sys/select.h>
@@ -17,12 +18,28 @@ static bool is_valid(const struct timespec *timeout)
 
 static bool is_ours(const struct pollfd *fds, nfds_t count)
 {
-    return shim_clock() || asked_is_among(fds, count);
+    return shim_clock() || asked_is_among(fds, count) || firewire_is_among(fds, count);
+}
+
+static int wait_until(struct pollfd *fds, nfds_t count, int64_t deadline_ns, const sigset_t *mask)
+{
+    if (asked_is_among(fds, count))
+        return asked_poll(fds, count, deadline_ns, mask);
+    if (shim_clock())
+        return clock_poll(fds, count, deadline_ns, mask);
+    struct timespec left = clock_timespec(clock_left_ns(deadline_ns));
+    return REAL(ppoll)(fds, count, deadline_ns == CALL_NO_DEADLINE ? NULL : &left, mask);
 }
 
 static int poll_until(struct pollfd *fds, nfds_t count, int64_t deadline_ns, const sigset_t *mask)
 {
-    return (asked_is_among(fds, count) ? asked_poll : clock_poll)(fds, count, deadline_ns, mask);
+    if (!firewire_is_among(fds, count))
+        return wait_until(fds, count, deadline_ns, mask);
+    struct pollfd copy[count + 1];
+    firewire_begin_poll(fds, copy, count);
+    int ready = wait_until(copy, count, deadline_ns, mask);
+    firewire_end_poll(fds, copy, count);
+    return ready;
 }
 
 EXPORT int poll(struct pollfd *fds, nfds_t nfds, int timeout)
@@ -88,6 +105,10 @@ static bool is_our_select(int count, fd_set *sets[3])
         for (int i = 0; i < 3; i++)
             if (sets[i] && FD_ISSET(fd, sets[i]) && asked_is_among(&(struct pollfd){.fd = fd}, 1))
                 return true;
+    /* Only for output does a FireWire device's socket mislead select(). */
+    for (int fd = 0; sets[1] && fd < count; fd++)
+        if (FD_ISSET(fd, sets[1]) && shim_is_device(fd, NULL))
+            return true;
     return shim_clock();
 }
 

@@ -35,6 +35,9 @@ static inline int shim_result(int64_t result)
     return result < 0 ? -1 : (int)result;
 }
 
+/* Our own descriptors are out of the way of programs that count on the lowest free one. */
+enum { SHIM_FIRST_FD = 700 };
+
 /* connection.c */
 
 /* The run's folder, or NULL outside a run. */
@@ -59,8 +62,15 @@ bool shim_has_met_asked(void);
 /* Like shim_is_device(), but true of an epoll set that has had a device too. */
 bool shim_leads_to_device(int fd);
 int shim_open_device(const char *name, int flags);
+/* `mode` is O_RDONLY or O_WRONLY. */
+bool shim_is_open_for(int fd, int mode);
 /* Serves a syscall() with these six arguments, if it is about a device. */
 bool shim_device_syscall(long number, const long *a, long *result);
+
+/* mappings.c */
+
+/* Whether this process has ever mapped a device. */
+bool shim_has_mapped(void);
 
 /* paths.c */
 

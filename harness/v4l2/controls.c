@@ -252,6 +252,15 @@ static int set_control(VideoFile *file, Argument *argument)
     return result;
 }
 
+static int refuse_entry(Access access, struct v4l2_ext_controls *request, uint32_t index, int error)
+{
+    /* For the others, `count` says that nothing has been done. */
+    if (access == TRY)
+        request->error_idx = index;
+    return error;
+}
+
+/* All IDs are checked before any access or value is. */
 static int check_list(const VideoHub *video, Access access, struct v4l2_ext_controls *request,
                       struct v4l2_ext_control *list)
 {
@@ -261,18 +270,15 @@ static int check_list(const VideoHub *video, Access access, struct v4l2_ext_cont
         return -EINVAL;
     if (!any_class && request->count == 0 && controls_index(video, which | 1) < 0)
         return -EINVAL;
+    for (uint32_t i = 0; i < request->count; i++)
+        if (controls_index(video, list[i].id) < 0 || !(any_class || V4L2_CTRL_ID2WHICH(list[i].id) == which))
+            return refuse_entry(access, request, i, -EINVAL);
     for (uint32_t i = 0; i < request->count; i++) {
         int32_t value = list[i].value;
-        int result = any_class || V4L2_CTRL_ID2WHICH(list[i].id) == which
-                         ? check_value(video, which == V4L2_CTRL_WHICH_DEF_VAL ? GET_DEFAULT : access,
-                                       list[i].id, &value)
-                         : -EINVAL;
-        if (result < 0) {
-            /* For the others, `count` says that nothing has been done. */
-            if (access == TRY)
-                request->error_idx = i;
-            return result;
-        }
+        int result =
+            check_value(video, which == V4L2_CTRL_WHICH_DEF_VAL ? GET_DEFAULT : access, list[i].id, &value);
+        if (result < 0)
+            return refuse_entry(access, request, i, result);
         list[i].value = value;
         list[i].reserved2[0] = 0;
     }
@@ -292,6 +298,8 @@ static int access_list(VideoFile *file, Access access, struct v4l2_ext_controls 
     if (!caller_read(file->caller, (uintptr_t)request->controls, list, size))
         return -EFAULT;
     int result = check_list(video, access, request, list);
+    if (result < 0 && access == GET)
+        return result;
     for (uint32_t i = 0; result == 0 && access == SET && i < request->count; i++)
         write_control(file, controls_index(video, list[i].id), list[i].value);
     return caller_write(file->caller, (uintptr_t)request->controls, list, size) ? result : -EFAULT;

@@ -37,7 +37,8 @@ typedef struct {
     bool was_fed; /* a buffer has been queued since the last stop */
     uint32_t sequence;
     bool for_read;
-    uint32_t read_offset; /* in the first buffer that is done */
+    VideoBuffer *reading; /* the one that read() has begun, which is no longer among `done` */
+    uint32_t read_offset;
 } VideoQueue;
 
 /* One device from a plug to the unplug. Its open files hold references, and so outlive that. */

@@ -142,10 +142,17 @@ static int create_buffers(VideoFile *file, Argument *argument)
                                             .memory = request->memory,
                                             .format = request->format,
                                             .capabilities = QUEUE_CAPABILITIES};
+    /* Without the magic number, what follows it is not the caller's word. */
+    struct v4l2_pix_format *pixels = &request->format.fmt.pix;
+    if (pixels->priv != V4L2_PIX_FMT_PRIV_MAGIC)
+        memset(&pixels->flags, 0, sizeof *pixels - offsetof(struct v4l2_pix_format, flags));
+    pixels->priv = V4L2_PIX_FMT_PRIV_MAGIC;
     if (request->count == 0)
         return 0;
     if (queue_is_taken(file))
         return -EBUSY;
+    if (length == 0)
+        return -EINVAL;
     if (queue->count == VIDEO_MAX_FRAME)
         return -ENOBUFS;
     if (length < formats_image_size(file->node))
@@ -191,16 +198,31 @@ static int query_buffer(VideoFile *file, Argument *argument)
     return buffer ? describe(queue, buffer, &argument->buffer) : -EINVAL;
 }
 
-/* Takes a buffer from its user, to the state BUFFER_PREPARED or BUFFER_QUEUED. */
-static int take_buffer(VideoQueue *queue, struct v4l2_buffer *named, BufferState state)
+/* A wrong type is found before another owner. */
+static int check_claim(const VideoFile *file, const struct v4l2_buffer *named)
 {
-    VideoBuffer *buffer = find_buffer(queue, named);
-    if (!buffer || named->memory != V4L2_MEMORY_MMAP || buffer->state >= state)
+    if (named->type != V4L2_BUF_TYPE_VIDEO_CAPTURE)
         return -EINVAL;
+    return queue_is_taken(file) ? -EBUSY : 0;
+}
+
+/* Takes a buffer from its user, to the state BUFFER_PREPARED or BUFFER_QUEUED. */
+static int take_buffer(const VideoFile *file, struct v4l2_buffer *named, BufferState state)
+{
+    VideoQueue *queue = &file->node->queue;
+    int result = check_claim(file, named);
+    if (result < 0)
+        return result;
+    VideoBuffer *buffer = find_buffer(queue, named);
+    if (!buffer || named->memory != V4L2_MEMORY_MMAP)
+        return -EINVAL;
+    bool is_free = buffer->state < state;
     if (named->flags & V4L2_BUF_FLAG_REQUEST_FD)
-        return state == BUFFER_QUEUED ? -EBADR : -EINVAL;
-    if (queue->failed)
+        return is_free && state == BUFFER_QUEUED ? -EBADR : -EINVAL;
+    if (queue->failed && (is_free || state == BUFFER_QUEUED))
         return -EIO;
+    if (!is_free)
+        return -EINVAL;
     if (state == BUFFER_QUEUED)
         enqueue(queue, buffer);
     else
@@ -210,12 +232,12 @@ static int take_buffer(VideoQueue *queue, struct v4l2_buffer *named, BufferState
 
 static int prepare_buffer(VideoFile *file, Argument *argument)
 {
-    return take_buffer(&file->node->queue, &argument->buffer, BUFFER_PREPARED);
+    return take_buffer(file, &argument->buffer, BUFFER_PREPARED);
 }
 
 static int queue_buffer(VideoFile *file, Argument *argument)
 {
-    return take_buffer(&file->node->queue, &argument->buffer, BUFFER_QUEUED);
+    return take_buffer(file, &argument->buffer, BUFFER_QUEUED);
 }
 
 /* 0 if a buffer is done. */
@@ -232,7 +254,9 @@ static int await_frame(const VideoFile *file)
 static int dequeue_buffer(VideoFile *file, Argument *argument)
 {
     VideoQueue *queue = &file->node->queue;
-    int result = argument->buffer.type == V4L2_BUF_TYPE_VIDEO_CAPTURE ? await_frame(file) : -EINVAL;
+    int result = check_claim(file, &argument->buffer);
+    if (result == 0)
+        result = await_frame(file);
     if (result < 0)
         return result;
     VideoBuffer *buffer = g_queue_pop_head(&queue->done);
@@ -289,23 +313,38 @@ static int start_reading(VideoFile *file)
     return 0;
 }
 
+/* Sees to it that there is a frame to read from. */
+static int begin_frame(VideoFile *file)
+{
+    VideoQueue *queue = &file->node->queue;
+    if (queue->reading)
+        return 0;
+    int result = queue->owner ? 0 : start_reading(file);
+    if (result == 0)
+        result = queue->for_read ? await_frame(file) : -EBUSY;
+    if (result == 0) {
+        queue->reading = g_queue_pop_head(&queue->done);
+        queue->reading->state = BUFFER_DEQUEUED;
+        queue->read_offset = 0;
+    }
+    return result;
+}
+
 int64_t queue_read(VideoFile *file, uint64_t address, uint64_t size)
 {
     VideoQueue *queue = &file->node->queue;
-    int result = queue->owner ? 0 : start_reading(file);
-    if (result == 0)
-        result = queue->owner == file && queue->for_read ? await_frame(file) : -EBUSY;
+    if (queue->owner && queue->owner != file)
+        return -EBUSY;
+    int result = address ? begin_frame(file) : -EINVAL;
     if (result < 0)
         return result;
-    const VideoBuffer *buffer = g_queue_peek_head(&queue->done);
+    const VideoBuffer *buffer = queue->reading;
     uint32_t length = (uint32_t)MIN(size, buffer->frame.size - queue->read_offset);
     if (!caller_write(file->caller, address, buffer->pixels + queue->read_offset, length))
         return -EFAULT;
     queue->read_offset += length;
-    if (queue->read_offset == buffer->frame.size) {
-        queue->read_offset = 0;
-        enqueue(queue, g_queue_pop_head(&queue->done));
-    }
+    if (queue->read_offset == buffer->frame.size)
+        enqueue(queue, g_steal_pointer(&queue->reading));
     return length;
 }
 
@@ -320,12 +359,12 @@ int queue_poll(VideoFile *file)
 }
 
 const Ioctl queue_ioctls[] = {
-    {VIDIOC_QBUF, queue_buffer, IOCTL_NEEDS_QUEUE},
-    {VIDIOC_DQBUF, dequeue_buffer, IOCTL_NEEDS_QUEUE},
+    {VIDIOC_QBUF, queue_buffer, 0},
+    {VIDIOC_DQBUF, dequeue_buffer, 0},
     {VIDIOC_REQBUFS, request_buffers, IOCTL_NEEDS_PRIORITY},
     {VIDIOC_CREATE_BUFS, create_buffers, IOCTL_NEEDS_PRIORITY},
     {VIDIOC_QUERYBUF, query_buffer, 0},
-    {VIDIOC_PREPARE_BUF, prepare_buffer, IOCTL_NEEDS_QUEUE},
+    {VIDIOC_PREPARE_BUF, prepare_buffer, 0},
     {VIDIOC_STREAMON, stream_on, IOCTL_NEEDS_PRIORITY | IOCTL_NEEDS_QUEUE},
     {VIDIOC_STREAMOFF, stream_off, IOCTL_NEEDS_PRIORITY | IOCTL_NEEDS_QUEUE},
     {0},

@@ -143,6 +143,33 @@ TEST(a_client_answers_a_lock_or_lets_it_time_out_in_2_s)
     CHECK_EQ((sim_bus_now(rig->world->bus) - asked_at) / FW_TICKS_PER_MS, 2000);
 }
 
+static uint8_t count_arrival(void *count, const SimArrival *arrival)
+{
+    *(unsigned *)count += fw_tcode_is_response(arrival->packet.tcode);
+    return FW_ACK_COMPLETE;
+}
+
+TEST(a_response_is_not_sent_once_the_split_timeout_has_passed)
+{
+    static const SimNodeOps ops = {.receive = count_arrival};
+    g_autoptr(Rig) rig = rig_new();
+    unsigned responses = 0;
+    g_autoptr(SimNode) asker = sim_node_new(rig->world->bus, (SimNodeInfo){.guid = 7}, &ops, &responses);
+    rig_run(rig, 10000);
+    OpenFile *file = rig_open(rig, "fw0", 0);
+    FwPacket read = {.tcode = FW_TCODE_READ_QUADLET,
+                     .destination = sim_node_id(card_node(rig->card)),
+                     .offset = allocate(file, 0x100000000, 4)};
+    for (int64_t delay_ms = 1990; delay_ms <= 2010; delay_ms += 20) {
+        sim_node_send(asker, &(SimSend){.packet = read});
+        uint32_t handle = expect_event(file, FW_CDEV_EVENT_REQUEST)->request.handle;
+        rig_run(rig, delay_ms);
+        CHECK_EQ(CALL(file, SEND_RESPONSE, send_response, RCODE_COMPLETE, 4, ADDRESS("late"), handle), 0);
+        rig_run(rig, 10);
+        CHECK_EQ(responses, 1);
+    }
+}
+
 TEST(fcp_frames_reach_every_listener)
 {
     g_autoptr(Rig) rig = rig_new();

@@ -269,15 +269,106 @@ static void pass_bad_arguments(void)
     FAILS(read(fd, nowhere, 1), EFAULT);
 }
 
+/* The cases from here on take their values from Linux 6.1's videobuf2 and v4l2-ctrls-api.c. */
+
+static void read_in_pieces(void)
+{
+    static char pixels[VGA_BYTES];
+    char *volatile null = NULL;
+    int fd = open_device("isight_capture"), other = open_device("isight_capture");
+    FAILS(read(fd, null, 1), EINVAL);
+    CHECK(request_buffers(other, 0) == 0);
+    CHECK(wait_for(fd, POLLIN, PATIENCE_MS) == POLLIN && read(fd, pixels, 1000) == 1000);
+    FAILS(read(other, pixels, 1), EBUSY);
+    /* The frame that is being read has left the queue, so a poll waits for the next. */
+    CHECK(wait_for(fd, POLLIN, 0) == 0);
+    CHECK(read(fd, pixels, VGA_BYTES) == VGA_BYTES - 1000);
+    FAILS(read(fd, pixels, VGA_BYTES), EAGAIN);
+    CHECK(wait_for(fd, POLLIN, PATIENCE_MS) == POLLIN && read(fd, pixels, VGA_BYTES) == VGA_BYTES);
+}
+
+static void make_two_mistakes_at_once(void)
+{
+    int fd = open_device("isight_capture"), other = open_device("isight_capture");
+    struct v4l2_ext_control entries[] = {{.id = V4L2_CID_FOCUS_ABSOLUTE, .value = -7},
+                                         {.id = V4L2_CID_CAMERA_CLASS},
+                                         {.id = V4L2_CID_ZOOM_ABSOLUTE}};
+    struct v4l2_ext_controls list = {.count = 3, .controls = entries};
+    FAILS(ioctl(fd, VIDIOC_TRY_EXT_CTRLS, &list), EINVAL);
+    CHECK(list.error_idx == 2 && entries[0].value == -7);
+    FAILS(ioctl(fd, VIDIOC_S_EXT_CTRLS, &list), EINVAL);
+    FAILS(ioctl(fd, VIDIOC_G_EXT_CTRLS, &list), EINVAL);
+    list.count = 2;
+    FAILS(ioctl(fd, VIDIOC_G_EXT_CTRLS, &list), EACCES);
+    CHECK(list.error_idx == 2 && entries[0].value == -7);
+
+    CHECK(request_buffers(fd, VIDEO_MAX_FRAME) == VIDEO_MAX_FRAME);
+    const unsigned long requests[] = {VIDIOC_QBUF, VIDIOC_DQBUF, VIDIOC_PREPARE_BUF};
+    for (size_t i = 0; i < sizeof requests / sizeof *requests; i++) {
+        struct v4l2_buffer buffer = buffer_at(0);
+        FAILS(ioctl(other, requests[i], &buffer), EBUSY);
+        buffer.type = V4L2_BUF_TYPE_VIDEO_OUTPUT;
+        FAILS(ioctl(other, requests[i], &buffer), EINVAL);
+    }
+    struct v4l2_create_buffers more = {.memory = V4L2_MEMORY_MMAP,
+                                       .format = {V4L2_BUF_TYPE_VIDEO_CAPTURE, {.pix = {.xfer_func = 1}}}};
+    CHECK(ioctl(fd, VIDIOC_CREATE_BUFS, &more) == 0);
+    CHECK(more.format.fmt.pix.priv == V4L2_PIX_FMT_PRIV_MAGIC && more.format.fmt.pix.xfer_func == 0);
+    more.count = 1;
+    FAILS(ioctl(fd, VIDIOC_CREATE_BUFS, &more), EINVAL);
+    more.format.fmt.pix.sizeimage = 1;
+    FAILS(ioctl(fd, VIDIOC_CREATE_BUFS, &more), ENOBUFS);
+}
+
+/* Another host has the bandwidth by the time it starts. */
+static void meet_failed_start(void)
+{
+    sleep(2);
+    int fd = start(open_device("isight_capture"));
+    struct v4l2_buffer buffer = buffer_at(0);
+    CHECK(wait_for(fd, POLLIN, PATIENCE_MS) == POLLERR);
+    FAILS(ioctl(fd, VIDIOC_DQBUF, &buffer), EIO);
+    FAILS(ioctl(fd, VIDIOC_QBUF, &buffer), EIO);
+    FAILS(ioctl(fd, VIDIOC_PREPARE_BUF, &buffer), EINVAL);
+    CHECK(ioctl(fd, VIDIOC_STREAMOFF, &(int){V4L2_BUF_TYPE_VIDEO_CAPTURE}) == 0);
+    CHECK(ioctl(fd, VIDIOC_QBUF, &buffer) == 0);
+}
+
+static void close_while_mapped(void)
+{
+    int fd = open_device("isight_capture"), other = open_device("isight_capture");
+    CHECK(request_buffers(fd, 2) == 2);
+    void *pixels[2];
+    for (uint32_t i = 0; i < 2; i++) {
+        struct v4l2_buffer buffer = buffer_at(i);
+        CHECK(ioctl(fd, VIDIOC_QUERYBUF, &buffer) == 0);
+        pixels[i] = mmap(NULL, VGA_BYTES, PROT_READ, MAP_SHARED, fd, buffer.m.offset);
+    }
+    close(fd);
+    for (size_t i = 0; i < 2; i++) {
+        FAILS(read(other, &fd, 1), EBUSY);
+        CHECK(munmap(pixels[i], VGA_BYTES) == 0);
+    }
+    CHECK(request_buffers(other, 2) == 2);
+}
+
 int main(int argc, char **argv)
 {
     static const struct {
         const char *name;
         void (*run)(void);
     } cases[] = {
-        {"frames", list_frames},           {"both", share_the_sensor}, {"unplug", meet_unplug},
-        {"replug", meet_replug},           {"iris", meet_iris},        {"states", see_queue_states},
+        {"frames", list_frames},
+        {"both", share_the_sensor},
+        {"unplug", meet_unplug},
+        {"replug", meet_replug},
+        {"iris", meet_iris},
+        {"states", see_queue_states},
         {"arguments", pass_bad_arguments},
+        {"pieces", read_in_pieces},
+        {"mistakes", make_two_mistakes_at_once},
+        {"failed", meet_failed_start},
+        {"mapped", close_while_mapped},
     };
     waiter = argc > 2 ? argv[2] : waiter;
     for (size_t i = 0; argc > 1 && i < sizeof cases / sizeof *cases; i++) {

@@ -60,7 +60,7 @@ bool answers(int fd)
     return transact(fd, TCODE_READ_QUADLET_REQUEST, BUS_NAME_OFFSET, 0) == 0x31333934;
 }
 
-static void try_reading(char **arguments __attribute__((unused)))
+static void try_reading(NO_ARGUMENTS)
 {
     REQUIRE(answers(open_camera()));
 }
@@ -70,11 +70,21 @@ int main(int argc, char **argv)
     static const struct {
         const char *name;
         Verb *verb;
-    } verbs[] = {{"read", try_reading},           {"paths", try_paths},
-                 {"copies", try_copies},          {"inherited", try_inherited},
-                 {"threads", try_threads},        {"backlog", try_backlog},
-                 {"private", try_private_memory}, {"hot-plug", try_hot_plug},
-                 {"stream", try_stream},          {"waits", try_waits}};
+    } verbs[] = {{"read", try_reading},
+                 {"paths", try_paths},
+                 {"copies", try_copies},
+                 {"inherited", try_inherited},
+                 {"threads", try_threads},
+                 {"backlog", try_backlog},
+                 {"private", try_private_memory},
+                 {"hot-plug", try_hot_plug},
+                 {"stream", try_stream},
+                 {"waits", try_waits},
+                 {"modes", try_modes},
+                 {"mapped", try_mapped},
+                 {"output", try_output},
+                 {"gone", try_gone},
+                 {"clocks", try_clocks}};
     (void)setvbuf(stdout, NULL, _IOLBF, 0);
     for (size_t i = 0; argc > 1 && i < sizeof verbs / sizeof *verbs; i++) {
         if (strcmp(argv[1], verbs[i].name) == 0) {

@@ -31,5 +31,7 @@ bool answers(int fd);
 
 /* Each takes the rest of the command line. */
 typedef void Verb(char **arguments);
+#define NO_ARGUMENTS char **arguments __attribute__((unused))
 Verb try_paths, try_copies, try_inherited, try_threads, try_backlog, try_private_memory, try_hot_plug;
+Verb try_modes, try_mapped, try_output, try_gone, try_clocks;
 Verb try_stream, try_waits;

@@ -15,8 +15,6 @@
 #include <sys/sysmacros.h>
 #include <sys/wait.h>
 
-#define NO_ARGUMENTS char **arguments __attribute__((unused))
-
 static int is_firewire(const struct dirent *entry)
 {
     return strncmp(entry->d_name, "fw", 2) == 0;
