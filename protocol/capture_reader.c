@@ -9,6 +9,7 @@
 #include <string.h>
 
 enum { TAG_END = 0, TAG_DISSECTOR = 12 };
+enum { SNAP_LENGTH_AT = 16, SNAP_LENGTH_END = 20 }; /* in the header of a pcap file */
 
 /* Keeps the difference of any two times within 64 bits of nanoseconds. */
 #define MAX_SECONDS INT64_C(4294967295)
@@ -18,6 +19,8 @@ struct FwCaptureReader {
     pcap_t *pcap;
     void *buffer;
     GError *input_error;
+    bool is_pcapng;
+    size_t bytes_read; /* counted only within the header */
     uint64_t count;
     bool any_read;
 };
@@ -34,12 +37,23 @@ const char *fw_capture_format(const uint8_t *head, size_t size)
     return magic == 0x0a0d0d0a ? "pcapng" : NULL;
 }
 
+/* libpcap cuts a record down to the snap length in a pcap file's header, where Wireshark reads all of it. A
+ * snap length of 0 stands for the largest. */
+static void hide_snap_length(FwCaptureReader *reader, char *bytes, size_t size)
+{
+    for (size_t i = 0; i < size && reader->bytes_read < SNAP_LENGTH_END; i++)
+        if (reader->bytes_read++ >= SNAP_LENGTH_AT)
+            bytes[i] = 0;
+}
+
 static ssize_t read_input(void *cookie, char *buffer, size_t size)
 {
     FwCaptureReader *reader = cookie;
     ssize_t got = reader->input_error ? -1 : fw_input_read(reader->input, buffer, size, &reader->input_error);
     if (got < 0)
         errno = EIO;
+    else if (!reader->is_pcapng)
+        hide_snap_length(reader, buffer, (size_t)got);
     return got;
 }
 
@@ -48,6 +62,9 @@ FwCaptureReader *fw_capture_reader_new(FwInput *input, GError **error)
     g_autoptr(FwCaptureReader) reader = g_new0(FwCaptureReader, 1);
     const char *name = fw_input_name(input);
     reader->input = input;
+    size_t size;
+    const uint8_t *magic = fw_input_peek(input, sizeof(uint32_t), &size);
+    reader->is_pcapng = g_strcmp0(fw_capture_format(magic, size), "pcapng") == 0;
     FILE *stream = fopencookie(reader, "r", (cookie_io_functions_t){.read = read_input});
     if (!stream) {
         fw_fail_errno(error, name, "read");
@@ -108,13 +125,24 @@ static uint32_t tags_size(const uint8_t *bytes, uint32_t size)
     return 0;
 }
 
-static bool decode(const struct pcap_pkthdr *header, const uint8_t *bytes, FwRecord *record, GError **error)
+static bool decode_time(const FwCaptureReader *reader, struct timeval time, int64_t *time_ns, GError **error)
 {
     /* libpcap hands a pcap file's unsigned seconds over as signed ones. */
-    int64_t seconds =
-        header->ts.tv_sec < 0 ? (uint32_t)header->ts.tv_sec : MIN(header->ts.tv_sec, MAX_SECONDS);
-    record->time_ns = seconds * FW_NS_PER_SECOND + CLAMP(header->ts.tv_usec, 0, FW_NS_PER_SECOND);
+    int64_t seconds = reader->is_pcapng ? time.tv_sec : (int64_t)(uint32_t)time.tv_sec;
+    /* A writer that rounds may give a fraction of exactly one second. */
+    bool fraction_fits = time.tv_usec >= 0 && time.tv_usec <= FW_NS_PER_SECOND;
+    if (!fraction_fits || seconds < 0 || seconds > MAX_SECONDS) {
+        g_set_error(error, FW_ERROR, FW_ERROR_DAMAGED, "its time %s",
+                    fraction_fits ? "is outside the years 1970 to 2106"
+                                  : "has a fraction of more than a second");
+        return false;
+    }
+    *time_ns = seconds * FW_NS_PER_SECOND + time.tv_usec;
+    return true;
+}
 
+static bool decode(const struct pcap_pkthdr *header, const uint8_t *bytes, FwRecord *record, GError **error)
+{
     uint32_t tags = tags_size(bytes, header->caplen);
     if (tags == 0) {
         g_set_error(error, FW_ERROR, FW_ERROR_DAMAGED,
@@ -136,7 +164,8 @@ FwReadResult fw_capture_read(FwCaptureReader *reader, FwRecord *record, GError *
 
     GError *cause = NULL;
     FwReadResult result = FW_READ_ERROR;
-    if (status == 1 && decode(header, bytes, record, &cause)) {
+    if (status == 1 && decode_time(reader, header->ts, &record->time_ns, &cause) &&
+        decode(header, bytes, record, &cause)) {
         reader->any_read = true;
         return FW_READ_RECORD;
     }

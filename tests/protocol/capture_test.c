@@ -116,17 +116,61 @@ TEST(a_capture_is_read_in_either_byte_order_and_precision)
                 "64000007000 kind 0");
 }
 
+#define SECTION "0a0d0d0a 0000001c 1a2b3c4d 00010000 ffffffff ffffffff 0000001c"
+#define INTERFACE "00000001 00000014 00fc0000 00040000 00000014"
+/* With a resolution and an offset in seconds. */
+#define TIMED_INTERFACE(resolution, offset) \
+    "00000001 00000028 00fc0000 00040000 00090001" resolution "000000 000e0008" offset "00000028"
+#define PACKET(interface, time) \
+    "00000006 0000004c" interface time "0000002c 0000002c" TAGS RESPONSE "0000004c"
+
 TEST(pcapng_is_read)
 {
-    CHECK_READS("0a0d0d0a 0000001c 1a2b3c4d 00010000 ffffffff ffffffff 0000001c"
-                "00000001 00000014 00fc0000 00040000 00000014"
-                "00000006 0000004c 00000000 00000000 000f4241 0000002c 0000002c" TAGS RESPONSE "0000004c",
-                "1000001000 kind 0 speed 2");
+    CHECK_READS(SECTION INTERFACE PACKET("00000000", "00000000 000f4241"), "1000001000 kind 0 speed 2");
+}
+
+TEST(each_interface_and_section_has_its_own_clock)
+{
+    /* 3 halves after 10 s, and 1,500 ms after -1 s. */
+    CHECK_READS(SECTION INTERFACE TIMED_INTERFACE("81", "00000000 0000000a")
+                    PACKET("00000001", "00000000 00000003"),
+                "11500000000 kind");
+    CHECK_READS(SECTION INTERFACE PACKET("00000000", "00000000 00000001")
+                    SECTION TIMED_INTERFACE("03", "ffffffff ffffffff")
+                        PACKET("00000000", "00000000 000005dc"),
+                ";500000000 kind");
+}
+
+TEST(an_interface_of_another_link_type_ends_the_reading_aloud)
+{
+    CHECK_READS(SECTION INTERFACE PACKET("00000000",
+                                         "00000000 00000001") "00000001 00000014 00010000 00040000 00000014",
+                ";damaged: record 2: the file is unreadable from here (an interface has a type 1 different");
+}
+
+TEST(a_time_that_cannot_be_held_is_damage_and_not_another_time)
+{
+    CHECK_READS(SECTION TIMED_INTERFACE("00", "00000000 00000000") PACKET("00000000", "00000001 00000000")
+                    PACKET("00000000", "00000000 ffffffff"),
+                "skipped: record 1: its time is outside the years 1970 to 2106;4294967295000000000 kind");
+    CHECK_READS(SECTION TIMED_INTERFACE("00", "ffffffff fffffffe") PACKET("00000000", "00000000 00000001"),
+                "skipped: record 1: its time is outside the years 1970 to 2106;");
+    CHECK_READS(PCAP "00000001 3b9aca01 0000002c 0000002c" TAGS RESPONSE,
+                "skipped: record 1: its time has a fraction of more than a second;");
+    CHECK_READS(PCAP "00000001 3b9aca00 0000002c 0000002c" TAGS RESPONSE, "2000000000 kind");
+}
+
+TEST(a_record_longer_than_the_snap_length_is_read_whole)
+{
+    CHECK_READS("a1b23c4d 00020004 00000000 00000000 00000020 000000fc" RESPONSE_RECORD, RESPONSE_TEXT);
 }
 
 TEST(a_time_after_2038_stays_positive)
 {
     CHECK_READS(PCAP "80000000 00000000 0000002c 0000002c" TAGS RESPONSE, "2147483648000000000 kind");
+    CHECK_READS("4d3cb2a1 02000400 00000000 00000000 00000400 fc000000"
+                "00000080 00000000 2c000000 2c000000" TAGS RESPONSE,
+                "2147483648000000000 kind");
 }
 
 TEST(a_snap_length_shows_as_fewer_bytes_captured)
