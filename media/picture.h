@@ -44,7 +44,7 @@ size_t picture_size(PictureFormat format);
 void picture_to_planar(Picture picture, uint8_t *planar);
 void picture_from_planar(PictureFormat format, const uint8_t *planar, uint8_t *packed);
 
-/* Writes red, green and blue for each pixel, within 1 of the equations: 3 * width * height bytes. */
+/* Writes red, green and blue for each pixel, within 1 of the rounded equations: 3 * width * height bytes. */
 void picture_to_rgb24(Picture picture, uint8_t *rgb);
 
 void picture_fill(PictureFormat format, uint8_t *packed, Colour colour);

@@ -25,8 +25,12 @@ static void on_error(png_structp png, const char *message)
     png_longjmp(png, 1);
 }
 
-static void on_warning(png_structp png G_GNUC_UNUSED, const char *message G_GNUC_UNUSED)
+/* libpng only warns of two faults that change the picture: transparency that it drops for its CRC, and a
+ * wrong checksum of the pixels that comes in a later read than the last row. */
+static void on_warning(png_structp png, const char *message)
 {
+    if (strcmp(message, "tRNS: CRC error") == 0 || strcmp(message, "IDAT: incorrect data check") == 0)
+        png_error(png, message);
 }
 
 static void on_read(png_structp png, png_bytep bytes, size_t size)

@@ -263,3 +263,48 @@ TEST(a_png_that_is_cut_damaged_or_too_large_is_refused)
     g_autoptr(GBytes) large = read_whole(wide);
     check_refused(g_bytes_get_data(large, NULL), g_bytes_get_size(large), "8193x9 is too large");
 }
+
+static void append_chunk(GByteArray *png, const char *type, const char *hex, uint32_t crc_error)
+{
+    g_autoptr(GByteArray) data = test_hex(hex);
+    uint32_t size = GUINT32_TO_BE(data->len);
+    g_byte_array_prepend(data, (const uint8_t *)type, 4);
+    uint32_t crc = (uint32_t)crc32(0, data->data, data->len) ^ crc_error;
+    crc = GUINT32_TO_BE(crc);
+    g_byte_array_append(png, (const uint8_t *)&size, sizeof size);
+    g_byte_array_append(png, data->data, data->len);
+    g_byte_array_append(png, (const uint8_t *)&crc, sizeof crc);
+}
+
+/* The greys 0x40 and 0x50, stored, with their Adler-32 in a chunk of its own. */
+static GByteArray *two_greys(const char *extra_type, uint32_t crc_error, const char *adler)
+{
+    GByteArray *png = test_hex("89504e47 0d0a1a0a");
+    append_chunk(png, "IHDR", "00000002 00000001 08 00 000000", 0);
+    append_chunk(png, extra_type, "0040", crc_error);
+    append_chunk(png, "IDAT", "7801 01 0300 fcff 004050", 0);
+    append_chunk(png, "IDAT", adler, 0);
+    append_chunk(png, "IEND", "", 0);
+    return png;
+}
+
+static void check_greys(const GByteArray *png, const char *expected)
+{
+    g_autoptr(VideoSource) source = open_bytes(png->data, png->len, NULL);
+    REQUIRE(source);
+    uint8_t packed[4];
+    video_source_frame(source, 0, tiny, packed);
+    CHECK_BYTES(packed, 4, expected);
+}
+
+TEST(a_png_is_refused_for_the_damage_that_changes_its_picture)
+{
+    g_autoptr(GByteArray) keyed = two_greys("tRNS", 0, "00d30091");
+    check_greys(keyed, "80 00 80 50");
+    g_autoptr(GByteArray) bad_background = two_greys("bKGD", 1, "00d30091");
+    check_greys(bad_background, "80 40 80 50");
+    g_autoptr(GByteArray) bad_key = two_greys("tRNS", 1, "00d30091");
+    check_refused(bad_key->data, bad_key->len, "damaged PNG: tRNS: CRC error");
+    g_autoptr(GByteArray) bad_sum = two_greys("tRNS", 0, "00d30092");
+    check_refused(bad_sum->data, bad_sum->len, "damaged PNG: IDAT: incorrect data check");
+}
