@@ -1,1 +1,1 @@
-isight_library(media PkgConfig::GLIB PkgConfig::PNG PkgConfig::SNDFILE PkgConfig::ZLIB ${YUV_LIBRARY} m)
+isight_library(media PkgConfig::GLIB PkgConfig::OGG PkgConfig::PNG PkgConfig::SNDFILE PkgConfig::ZLIB ${YUV_LIBRARY} m)

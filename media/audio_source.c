@@ -5,16 +5,18 @@
 #include "media/error.h"
 #include "media/file.h"
 #include "media/resampler.h"
+#include "media/sound_stream.h"
 #include "media/tape.h"
 
+#include <fcntl.h>
 #include <inttypes.h>
 #include <math.h>
 #include <sndfile.h>
-#include <string.h>
 #include <unistd.h>
 
 enum { MIN_RATE_HZ = 1000, MAX_RATE_HZ = 768000, BLOCK_FRAMES = 512 };
-enum { LOG_SIZE = 2048 }; /* all that libsndfile keeps */
+enum { LOG_SIZE = 2048 };              /* all that libsndfile keeps */
+enum { MPEG_SLACK_FRAMES = 2 * 1152 }; /* a length tag may count the coder's delay, and itself */
 
 /* A program that writes to a pipe cannot know the length, and puts about 2 or 4 GB in the header. */
 static const int64_t placeholder_bytes = 0x7f000000;
@@ -22,16 +24,18 @@ static const int64_t placeholder_bytes = 0x7f000000;
 struct AudioSource {
     char *name;
     int fd;
-    off_t start; /* negative in a pipe */
+    off_t start;         /* negative in a pipe */
+    SoundStream *stream; /* NULL where libsndfile reads the descriptor itself */
     SNDFILE *file;
     SF_INFO info;
-    float *decoded; /* a block with all the file's channels */
-    int64_t frames_decoded;
+    float *decoded;         /* a block with all the file's channels */
+    int64_t frames_decoded; /* on this pass */
     bool ended;
     GError *fault; /* the first one */
 
     Tape *tape; /* of FloatFrames */
     bool silent;
+    bool one_block; /* `block` holds the whole sound */
     Resampler *resampler;
     FloatFrame block[BLOCK_FRAMES];
     size_t block_size;
@@ -64,20 +68,31 @@ static bool log_shows_cut_data(const AudioSource *source)
 {
     char log[LOG_SIZE] = "";
     bool full = sf_command(source->file, SFC_GET_LOG_INFO, log, sizeof log) >= LOG_SIZE - 1;
-    /* A whole Ogg file of one page "ends unexpectedly" too, but its length is known. */
-    if ((source->info.format & SF_FORMAT_TYPEMASK) == SF_FORMAT_OGG)
-        return strstr(log, "Last page lacks an end-of-stream bit") ||
-               (source->info.frames == SF_COUNT_MAX && strstr(log, "File ended unexpectedly"));
     return log_shows_overrun(log, "data|SSND|Data Size|riff|Riff size") ||
            (full && log_shows_overrun(log, "RIFF|RIFX|FORM"));
 }
 
+static int container(const AudioSource *source)
+{
+    return source->info.format & SF_FORMAT_TYPEMASK;
+}
+
 static bool ended_early(const AudioSource *source)
 {
-    /* An MP3's length is an estimate. */
-    bool exact = (source->info.format & SF_FORMAT_TYPEMASK) != SF_FORMAT_MPEG &&
-                 source->info.frames < placeholder_bytes / (int64_t)sizeof(double) / source->info.channels;
-    return (exact && source->frames_decoded < source->info.frames) || log_shows_cut_data(source);
+    /* The length of MP3 within WAV is a guess. */
+    bool guessed = !source->stream && (source->info.format & SF_FORMAT_SUBMASK) == SF_FORMAT_MPEG_LAYER_III;
+    bool known =
+        !guessed && source->info.frames < placeholder_bytes / (int64_t)sizeof(double) / source->info.channels;
+    int64_t slack = container(source) == SF_FORMAT_MPEG ? MPEG_SLACK_FRAMES : 0;
+    return (known && source->frames_decoded + slack < source->info.frames) ||
+           (!source->stream && log_shows_cut_data(source));
+}
+
+static void note_damage(AudioSource *source, const char *cause)
+{
+    if (cause && !source->fault)
+        media_fail(&source->fault, MEDIA_ERROR_DAMAGED, source->name, "damaged after %" PRId64 " samples: %s",
+                   source->frames_decoded, cause);
 }
 
 /* The end is the same on every pass, so only the first is looked into. */
@@ -86,10 +101,14 @@ static void note_end(AudioSource *source)
     if (source->ended || source->fault)
         return;
     source->ended = true;
+    bool finished = !source->stream || sound_stream_finish(source->stream);
+    if (source->stream)
+        note_damage(source, sound_stream_fault(source->stream));
     if (sf_error(source->file) != SF_ERR_NO_ERROR)
-        media_fail(&source->fault, MEDIA_ERROR_DAMAGED, source->name, "damaged after %" PRId64 " samples: %s",
-                   source->frames_decoded, sf_strerror(source->file));
-    else if (ended_early(source))
+        note_damage(source, container(source) == SF_FORMAT_MPEG /* all "internal" to libsndfile */
+                                ? "no whole MPEG frame follows"
+                                : sf_strerror(source->file));
+    if (!source->fault && (!finished || ended_early(source)))
         media_fail(&source->fault, MEDIA_ERROR_DAMAGED, source->name, "cut short after %" PRId64 " samples",
                    source->frames_decoded);
 }
@@ -104,10 +123,15 @@ static size_t decode(void *data, void *bytes, size_t size)
     AudioSource *source = data;
     FloatFrame *frames = bytes;
     size_t wanted = size / sizeof *frames, channels = (size_t)source->info.channels;
-    size_t got = (size_t)sf_readf_float(source->file, source->decoded, (sf_count_t)wanted);
-    /* libFLAC puts silence for a damaged frame and goes on, and the next read forgets the error. */
-    if (got == wanted && sf_error(source->file) != SF_ERR_NO_ERROR)
-        got = 0;
+    /* Asked for more than there is, libFLAC takes a tag after the last frame for damage. */
+    sf_count_t asked = MIN((sf_count_t)wanted, source->info.frames - source->frames_decoded);
+    sf_count_t count = sf_readf_float(source->file, source->decoded, asked);
+    /* libFLAC puts silence for a damaged frame and goes on, and the next read forgets the error. The MPEG
+     * decoder fails with -1. */
+    bool failed = count < 0 || (count == asked && sf_error(source->file) != SF_ERR_NO_ERROR);
+    size_t got = failed ? 0 : (size_t)count;
+    if (source->stream)
+        note_damage(source, sound_stream_fault(source->stream));
     for (size_t i = 0; i < got; i++) {
         const float *values = source->decoded + i * channels;
         frames[i] = (FloatFrame){clip(values[0]), clip(values[channels > 1])};
@@ -118,25 +142,36 @@ static size_t decode(void *data, void *bytes, size_t size)
     return got * sizeof *frames;
 }
 
-/* libsndfile gets a descriptor of its own, since it closes that of a file it refuses even when told not to.
- */
-static SNDFILE *open_decoder(const AudioSource *source, SF_INFO *info)
+static void close_decoder(AudioSource *source)
 {
+    if (source->file)
+        sf_close(g_steal_pointer(&source->file));
+    g_clear_pointer(&source->stream, sound_stream_free);
+}
+
+static bool open_decoder(AudioSource *source, bool as_stream, SF_INFO *info)
+{
+    close_decoder(source);
+    if (source->start >= 0)
+        lseek(source->fd, source->start, SEEK_SET);
     *info = (SF_INFO){0};
-    return sf_open_fd(dup(source->fd), SFM_READ, info, SF_TRUE);
+    source->stream = as_stream ? sound_stream_new(source->fd) : NULL;
+    /* libsndfile gets a descriptor of its own, since it closes that of a file it refuses even when told not
+     * to. */
+    source->file = as_stream ? sound_stream_open(source->stream, info)
+                             : sf_open_fd(fcntl(source->fd, F_DUPFD_CLOEXEC, 0), SFM_READ, info, SF_TRUE);
+    return source->file != NULL;
 }
 
 static bool rewind_file(void *data)
 {
     AudioSource *source = data;
-    if (!source->fault && sf_seek(source->file, 0, SEEK_SET) == 0)
+    source->frames_decoded = 0;
+    if (!source->fault && !source->stream && sf_seek(source->file, 0, SEEK_SET) == 0)
         return true;
     /* Some decoders cannot seek, and none can be trusted to after a fault. */
     SF_INFO info;
-    sf_close(source->file);
-    lseek(source->fd, source->start, SEEK_SET);
-    source->file = open_decoder(source, &info);
-    return source->file && info.channels == source->info.channels;
+    return open_decoder(source, source->stream != NULL, &info) && info.channels == source->info.channels;
 }
 
 static bool read_block(AudioSource *source)
@@ -148,6 +183,9 @@ static bool read_block(AudioSource *source)
 
 static bool loop(AudioSource *source, GError **error)
 {
+    source->block_used = 0;
+    if (source->one_block)
+        return true;
     if (!tape_rewind(source->tape, source->name, error))
         return false;
     return read_block(source) ||
@@ -169,13 +207,45 @@ static void pull(void *data, FloatFrame *frames, size_t count)
         frames[i] = next_frame(data);
 }
 
+static bool refuse(const AudioSource *source, GError **error)
+{
+    const char *fault = source->stream ? sound_stream_fault(source->stream) : NULL;
+    return media_fail(error, MEDIA_ERROR_FORMAT, source->name, "not a sound file that can be read: %s",
+                      fault ? fault : sf_strerror(NULL));
+}
+
+/* Two kinds are read as a stream even here: Ogg, so that its pages are seen, and MPEG, which libsndfile would
+ * end at a length guessed from the file's size and first frame. */
+static bool open_file(AudioSource *source, GError **error)
+{
+    bool opened = open_decoder(source, false, &source->info);
+    if (opened && (container(source) == SF_FORMAT_OGG || container(source) == SF_FORMAT_MPEG))
+        opened = open_decoder(source, true, &source->info);
+    return opened || refuse(source, error);
+}
+
+/* What cannot be decoded as it comes becomes a file first. */
+static bool open_pipe(AudioSource *source, GError **error)
+{
+    bool opened = open_decoder(source, true, &source->info);
+    if (opened && sound_stream_suits(source->stream, &source->info))
+        return true;
+    if (!opened && sf_error(NULL) == SF_ERR_UNRECOGNISED_FORMAT)
+        return refuse(source, error);
+    int copy = sound_stream_to_file(source->stream, AUDIO_SOURCE_MAX_SPOOL_BYTES, source->name, error);
+    if (copy < 0)
+        return false;
+    close(source->fd);
+    source->fd = copy;
+    source->start = 0;
+    return open_file(source, error);
+}
+
 static bool start_decoding(AudioSource *source, GError **error)
 {
     source->start = lseek(source->fd, 0, SEEK_CUR);
-    source->file = open_decoder(source, &source->info);
-    if (!source->file)
-        return media_fail(error, MEDIA_ERROR_FORMAT, source->name, "not a sound file that can be read%s: %s",
-                          source->start < 0 ? " from a pipe" : "", sf_strerror(NULL));
+    if (!(source->start < 0 ? open_pipe : open_file)(source, error))
+        return false;
     int rate_hz = source->info.samplerate;
     if (rate_hz < MIN_RATE_HZ || rate_hz > MAX_RATE_HZ)
         return media_fail(error, MEDIA_ERROR_LIMIT, source->name,
@@ -188,9 +258,10 @@ static bool start_decoding(AudioSource *source, GError **error)
                             AUDIO_SOURCE_MAX_SPOOL_BYTES);
     if (rate_hz != SOUND_RATE_HZ)
         source->resampler = resampler_new((unsigned)rate_hz, pull, source);
-    return read_block(source) ||
-           (audio_source_check(source, error) &&
-            media_fail(error, MEDIA_ERROR_FORMAT, source->name, "there are no samples"));
+    bool any = read_block(source);
+    source->one_block = source->block_size < BLOCK_FRAMES;
+    return any || (audio_source_check(source, error) &&
+                   media_fail(error, MEDIA_ERROR_FORMAT, source->name, "there are no samples"));
 }
 
 AudioSource *audio_source_open(const char *path, GError **error)
@@ -210,8 +281,7 @@ void audio_source_free(AudioSource *source)
         return;
     resampler_free(source->resampler);
     tape_free(source->tape);
-    if (source->file)
-        sf_close(source->file);
+    close_decoder(source);
     close(source->fd);
     g_clear_error(&source->fault);
     g_free(source->decoded);

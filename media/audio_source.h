@@ -6,7 +6,8 @@
  *
  * A pipe ("-" is standard input) loops too: its sound is kept in a temporary file, up to
  * AUDIO_SOURCE_MAX_SPOOL_BYTES (11 minutes at 48 kHz). Past the end of a longer one comes silence, which
- * counts as a fault. libsndfile reads some formats, such as FLAC, only from a file. */
+ * counts as a fault. A pipe in a rare format, such as ADPCM, is read to its end before the first sample,
+ * within the same limit. */
 #pragma once
 
 #include "media/sound.h"
@@ -25,8 +26,8 @@ AudioSource *audio_source_open(const char *path, GError **error);
 void audio_source_free(AudioSource *source);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(AudioSource, audio_source_free)
 
-/* Writes the next `frames` pairs of left and right. It always delivers: at a fault, the sound before it is
- * looped. The result does not depend on how it is divided among calls. */
+/* Writes the next `frames` pairs of left and right. It always delivers: at a fault, the sound that can be
+ * read is looped. The result does not depend on how it is divided among calls. */
 void audio_source_read(AudioSource *source, int16_t *stereo, size_t frames);
 
 /* Ask after the last read: false if reading met a fault, such as a cut file. */

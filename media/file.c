@@ -45,6 +45,17 @@ int file_open_temporary(GError **error)
     return fd;
 }
 
+bool file_write_all(int fd, const void *bytes, size_t size)
+{
+    for (size_t done = 0; done < size;) {
+        ssize_t count = write(fd, (const char *)bytes + done, size - done);
+        if (count <= 0)
+            return false;
+        done += (size_t)count;
+    }
+    return true;
+}
+
 bool file_write_failed(const char *name, GError **error)
 {
     return media_fail(error, MEDIA_ERROR_WRITE, name, "cannot write: %s", g_strerror(errno));

@@ -61,13 +61,9 @@ static void keep(Tape *tape, const uint8_t *bytes, size_t size)
                                          tape->max_spool_bytes >> 20));
         return;
     }
-    for (size_t done = 0; done < size;) {
-        ssize_t count = write(tape->spool, bytes + done, size - done);
-        if (count <= 0) {
-            spool_failed(tape, g_strerror(errno));
-            return;
-        }
-        done += (size_t)count;
+    if (!file_write_all(tape->spool, bytes, size)) {
+        spool_failed(tape, g_strerror(errno));
+        return;
     }
     tape->position = tape->spooled_bytes += size;
 }

@@ -28,6 +28,8 @@ char *make_pipe(const void *bytes, size_t size)
     if (last >= 0)
         close(last);
     REQUIRE(pipe2(ends, O_NONBLOCK) == 0);
+    if (size > (size_t)fcntl(ends[1], F_GETPIPE_SZ))
+        fcntl(ends[1], F_SETPIPE_SZ, (int)size);
     REQUIRE(write(ends[1], bytes, size) == (ssize_t)size);
     close(ends[1]);
     last = ends[0];

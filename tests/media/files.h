@@ -12,7 +12,8 @@ void *random_bytes(unsigned seed, size_t size);
 
 /* Writes a file in the test's folder and returns its path. */
 char *make_file(const char *name, const void *bytes, size_t size);
-/* A path from which the bytes can be read once, through a pipe. They must fit its buffer. */
+/* A path from which the bytes can be read once, through a pipe. They must fit its buffer, of 1 MiB at most.
+ */
 char *make_pipe(const void *bytes, size_t size);
 GBytes *read_whole(const char *path);
 
