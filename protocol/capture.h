@@ -39,7 +39,7 @@ typedef enum {
 FwCaptureWriter *fw_capture_writer_new(const char *path, FwWriteMode mode, GError **error);
 void fw_capture_writer_free(FwCaptureWriter *writer);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(FwCaptureWriter, fw_capture_writer_free)
-/* False once a failure is known; the commit then says why. A time that pcap cannot hold becomes the last one
+/* False once a failure is known; the commit then says why. A time that pcap cannot hold becomes the nearest
  * that it can, marked as approximate. */
 bool fw_capture_write(FwCaptureWriter *writer, const FwRecord *record);
 /* Hands what is buffered to a reader at the other end of a pipe. */

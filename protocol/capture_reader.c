@@ -1,7 +1,6 @@
 #include "protocol/capture.h"
 
 #include "protocol/bytes.h"
-#include "protocol/clock.h"
 #include "protocol/output.h"
 
 #include <errno.h>
@@ -10,9 +9,6 @@
 
 enum { TAG_END = 0, TAG_DISSECTOR = 12 };
 enum { SNAP_LENGTH_AT = 16, SNAP_LENGTH_END = 20 }; /* in the header of a pcap file */
-
-/* Keeps the difference of any two times within 64 bits of nanoseconds. */
-#define MAX_SECONDS INT64_C(4294967295)
 
 struct FwCaptureReader {
     FwInput *input;
@@ -125,22 +121,6 @@ static uint32_t tags_size(const uint8_t *bytes, uint32_t size)
     return 0;
 }
 
-static bool decode_time(const FwCaptureReader *reader, struct timeval time, int64_t *time_ns, GError **error)
-{
-    /* libpcap hands a pcap file's unsigned seconds over as signed ones. */
-    int64_t seconds = reader->is_pcapng ? time.tv_sec : (int64_t)(uint32_t)time.tv_sec;
-    /* A writer that rounds may give a fraction of exactly one second. */
-    bool fraction_fits = time.tv_usec >= 0 && time.tv_usec <= FW_NS_PER_SECOND;
-    if (!fraction_fits || seconds < 0 || seconds > MAX_SECONDS) {
-        g_set_error(error, FW_ERROR, FW_ERROR_DAMAGED, "its time %s",
-                    fraction_fits ? "is outside the years 1970 to 2106"
-                                  : "has a fraction of more than a second");
-        return false;
-    }
-    *time_ns = seconds * FW_NS_PER_SECOND + time.tv_usec;
-    return true;
-}
-
 static bool decode(const struct pcap_pkthdr *header, const uint8_t *bytes, FwRecord *record, GError **error)
 {
     uint32_t tags = tags_size(bytes, header->caplen);
@@ -164,8 +144,11 @@ FwReadResult fw_capture_read(FwCaptureReader *reader, FwRecord *record, GError *
 
     GError *cause = NULL;
     FwReadResult result = FW_READ_ERROR;
-    if (status == 1 && decode_time(reader, header->ts, &record->time_ns, &cause) &&
-        decode(header, bytes, record, &cause)) {
+    if (status == 1 && decode(header, bytes, record, &cause)) {
+        /* libpcap hands a pcap file's unsigned seconds over as signed ones. */
+        fw_record_set_time(record,
+                           reader->is_pcapng ? header->ts.tv_sec : (int64_t)(uint32_t)header->ts.tv_sec,
+                           header->ts.tv_usec);
         reader->any_read = true;
         return FW_READ_RECORD;
     }

@@ -14,7 +14,6 @@
 enum { BLOCK_SIZE = 512 * 1024, PREFIX_SIZE = FW_CAPTURE_TAGS_SIZE + FW_RECORD_HEADER_SIZE };
 
 #define NANOSECOND_MAGIC 0xa1b23c4dU
-#define LATEST_NS ((INT64_C(1) << 32) * FW_NS_PER_SECOND - 1)
 
 const uint8_t fw_capture_tags[FW_CAPTURE_TAGS_SIZE] = {0, 12, 0, 8, 'f', 'w', 't', 'a', 'p'};
 
@@ -110,14 +109,9 @@ bool fw_capture_write(FwCaptureWriter *writer, const FwRecord *record)
 {
     if (writer->failure)
         return false;
-    FwRecord latest;
-    if (record->time_ns > LATEST_NS) {
-        latest = *record;
-        latest.time_ns = LATEST_NS;
-        latest.flags |= FW_FLAG_TIME_APPROXIMATE;
-        record = &latest;
-    }
-    uint64_t time_ns = (uint64_t)MAX(record->time_ns, 0);
+    FwRecord stamped = *record;
+    fw_record_set_time(&stamped, record->time_ns / FW_NS_PER_SECOND, record->time_ns % FW_NS_PER_SECOND);
+    uint64_t time_ns = (uint64_t)stamped.time_ns;
     uint32_t captured = MIN(record->captured, FW_CAPTURE_SNAP_LENGTH - PREFIX_SIZE);
     struct {
         uint32_t seconds, nanoseconds, captured, length;
@@ -127,7 +121,7 @@ bool fw_capture_write(FwCaptureWriter *writer, const FwRecord *record)
                .captured = GUINT32_TO_LE(PREFIX_SIZE + captured),
                .length = GUINT32_TO_LE(PREFIX_SIZE + MAX(record->length, record->captured))};
     memcpy(start.tags, fw_capture_tags, sizeof start.tags);
-    fw_record_encode_header(record, start.header);
+    fw_record_encode_header(&stamped, start.header);
     append(writer, &start, sizeof start);
     append(writer, record->body, captured);
     return !writer->failure;

@@ -1,6 +1,7 @@
 #include "protocol/record.h"
 
 #include "protocol/bytes.h"
+#include "protocol/clock.h"
 
 #include <string.h>
 
@@ -77,6 +78,17 @@ bool fw_record_decode(const uint8_t *bytes, uint32_t captured, uint32_t length, 
     record->captured = captured - bytes[1];
     record->length = MAX(length, captured) - bytes[1];
     return true;
+}
+
+void fw_record_set_time(FwRecord *record, int64_t seconds, int64_t nanoseconds)
+{
+    const int64_t latest_ns = ((int64_t)UINT32_MAX + 1) * FW_NS_PER_SECOND - 1;
+    /* A writer that rounds may give a fraction of exactly one second. */
+    int64_t fraction_ns = CLAMP(nanoseconds, 0, FW_NS_PER_SECOND);
+    int64_t time_ns = CLAMP(seconds, -2, (int64_t)UINT32_MAX + 1) * FW_NS_PER_SECOND + fraction_ns;
+    record->time_ns = CLAMP(time_ns, 0, latest_ns);
+    if (record->time_ns != time_ns || fraction_ns != nanoseconds)
+        record->flags |= FW_FLAG_TIME_APPROXIMATE;
 }
 
 void fw_gap_encode(FwGap gap, uint8_t body[FW_GAP_SIZE])

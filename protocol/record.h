@@ -51,6 +51,10 @@ void fw_record_encode_header(const FwRecord *record, uint8_t header[FW_RECORD_HE
 bool fw_record_decode(const uint8_t *bytes, uint32_t captured, uint32_t length, FwRecord *record,
                       GError **error);
 
+/* A time outside the years 1970 to 2106, or with a fraction of more than a second, becomes the nearest that
+ * pcap can hold, marked as approximate. So the difference of any two times fits 64 bits. */
+void fw_record_set_time(FwRecord *record, int64_t seconds, int64_t nanoseconds);
+
 /* The body of a gap record. */
 typedef struct {
     uint32_t count; /* 0: unknown */

@@ -37,13 +37,6 @@ static void close_capture(void)
     g_string_free(g_steal_pointer(&scratch), true);
 }
 
-/* Within the range that the capture reader allows, so that differences cannot overflow. */
-static int64_t time_ns(const nstime_t *time)
-{
-    int64_t seconds = time->secs < 0 ? (uint32_t)time->secs : MIN(time->secs, UINT32_MAX);
-    return seconds * FW_NS_PER_SECOND + CLAMP(time->nsecs, 0, FW_NS_PER_SECOND);
-}
-
 static void add_layers(const Dissection *dissection)
 {
     const Decoded *decoded = &dissection->decoded;
@@ -76,13 +69,14 @@ static int dissect_fwtap(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, vo
                              .text = scratch};
     uint32_t captured = tvb_captured_length(tvb);
     const uint8_t *bytes = tvb_get_ptr(tvb, 0, (int)captured);
-    FwRecord record = {.time_ns = time_ns(&pinfo->abs_ts)};
+    FwRecord record = {0};
     GError *cause = NULL;
     if (!fw_record_decode(bytes, captured, tvb_reported_length(tvb), &record, &cause)) {
         fwtap_add_unreadable(&dissection, cause);
         g_error_free(cause);
         return (int)captured;
     }
+    fw_record_set_time(&record, pinfo->abs_ts.secs, pinfo->abs_ts.nsecs);
     if (!PINFO_FD_VISITED(pinfo)) {
         session_feed(session, pinfo->num, &record);
         fed = true;

@@ -16,7 +16,8 @@ static bool is_valid(const struct timespec *timeout)
     return !timeout || clock_is_valid(timeout);
 }
 
-static bool is_ours(const struct pollfd *fds, nfds_t count)
+/* Not const: glibc declares that poll() only writes to `fds`, and gcc would warn that they are not set. */
+static bool is_ours(struct pollfd *fds, nfds_t count)
 {
     return shim_clock() || asked_is_among(fds, count) || firewire_is_among(fds, count);
 }

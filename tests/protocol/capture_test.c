@@ -148,16 +148,18 @@ TEST(an_interface_of_another_link_type_ends_the_reading_aloud)
                 ";damaged: record 2: the file is unreadable from here (an interface has a type 1 different");
 }
 
-TEST(a_time_that_cannot_be_held_is_damage_and_not_another_time)
+TEST(a_time_that_cannot_be_held_is_marked_and_its_record_is_kept)
 {
-    CHECK_READS(SECTION TIMED_INTERFACE("00", "00000000 00000000") PACKET("00000000", "00000001 00000000")
-                    PACKET("00000000", "00000000 ffffffff"),
-                "skipped: record 1: its time is outside the years 1970 to 2106;4294967295000000000 kind");
-    CHECK_READS(SECTION TIMED_INTERFACE("00", "ffffffff fffffffe") PACKET("00000000", "00000000 00000001"),
-                "skipped: record 1: its time is outside the years 1970 to 2106;");
-    CHECK_READS(PCAP "00000001 3b9aca01 0000002c 0000002c" TAGS RESPONSE,
-                "skipped: record 1: its time has a fraction of more than a second;");
-    CHECK_READS(PCAP "00000001 3b9aca00 0000002c 0000002c" TAGS RESPONSE, "2000000000 kind");
+#define FLAGS " kind 0 speed 2 ack 1 sender 1 flags "
+    CHECK_READS(SECTION TIMED_INTERFACE("00", "00000000 00000000") PACKET("00000000", "00000001 00000000"),
+                "4294967295999999999" FLAGS "42 ");
+    CHECK_READS(SECTION TIMED_INTERFACE("00", "00000000 00000000") PACKET("00000000", "00000000 ffffffff"),
+                "4294967295000000000" FLAGS "2 ");
+    CHECK_READS(SECTION TIMED_INTERFACE("00", "ffffffff fffffffe") PACKET("00000000", "00000000 00000002")
+                    PACKET("00000000", "00000000 00000001"),
+                ";0" FLAGS "42 ");
+    CHECK_READS(PCAP "00000001 3b9aca01 0000002c 0000002c" TAGS RESPONSE, "2000000000" FLAGS "42 ");
+    CHECK_READS(PCAP "00000001 3b9aca00 0000002c 0000002c" TAGS RESPONSE, "2000000000" FLAGS "2 ");
 }
 
 TEST(a_record_longer_than_the_snap_length_is_read_whole)
