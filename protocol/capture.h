@@ -1,4 +1,4 @@
-/* Records from pcap and pcapng files, through libpcap, and into pcap files. */
+/* Records from pcap and pcapng files, and into pcap files. */
 #pragma once
 
 #include "protocol/input.h"

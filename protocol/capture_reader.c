@@ -2,6 +2,7 @@
 
 #include "protocol/bytes.h"
 #include "protocol/output.h"
+#include "protocol/plain_pcap.h"
 
 #include <errno.h>
 #include <pcap/pcap.h>
@@ -12,9 +13,9 @@ enum { SNAP_LENGTH_AT = 16, SNAP_LENGTH_END = 20 }; /* in the header of a pcap f
 
 struct FwCaptureReader {
     FwInput *input;
-    pcap_t *pcap;
+    FwPlainPcap *plain;
+    pcap_t *pcap; /* for every other form */
     void *buffer;
-    GError *input_error;
     bool is_pcapng;
     size_t bytes_read; /* counted only within the header */
     uint64_t count;
@@ -45,7 +46,7 @@ static void hide_snap_length(FwCaptureReader *reader, char *bytes, size_t size)
 static ssize_t read_input(void *cookie, char *buffer, size_t size)
 {
     FwCaptureReader *reader = cookie;
-    ssize_t got = reader->input_error ? -1 : fw_input_read(reader->input, buffer, size, &reader->input_error);
+    ssize_t got = fw_input_read(reader->input, buffer, size, NULL);
     if (got < 0)
         errno = EIO;
     else if (!reader->is_pcapng)
@@ -58,6 +59,9 @@ FwCaptureReader *fw_capture_reader_new(FwInput *input, GError **error)
     g_autoptr(FwCaptureReader) reader = g_new0(FwCaptureReader, 1);
     const char *name = fw_input_name(input);
     reader->input = input;
+    reader->plain = fw_plain_pcap_new(input);
+    if (reader->plain)
+        return g_steal_pointer(&reader);
     size_t size;
     const uint8_t *magic = fw_input_peek(input, sizeof(uint32_t), &size);
     reader->is_pcapng = g_strcmp0(fw_capture_format(magic, size), "pcapng") == 0;
@@ -72,8 +76,8 @@ FwCaptureReader *fw_capture_reader_new(FwInput *input, GError **error)
     reader->pcap = pcap_fopen_offline_with_tstamp_precision(stream, PCAP_TSTAMP_PRECISION_NANO, cause);
     if (!reader->pcap) {
         (void)fclose(stream);
-        if (reader->input_error)
-            fw_fail(error, "%s", reader->input_error->message);
+        if (fw_input_failure(input))
+            fw_fail(error, "%s", fw_input_failure(input)->message);
         else
             fw_fail(error, "%s: the capture's file header is unreadable: %s", name, cause);
         return NULL;
@@ -91,9 +95,9 @@ void fw_capture_reader_free(FwCaptureReader *reader)
 {
     if (!reader)
         return;
+    fw_plain_pcap_free(reader->plain);
     if (reader->pcap)
         pcap_close(reader->pcap);
-    g_clear_error(&reader->input_error);
     g_free(reader->buffer);
     g_free(reader);
 }
@@ -121,52 +125,75 @@ static uint32_t tags_size(const uint8_t *bytes, uint32_t size)
     return 0;
 }
 
-static bool decode(const struct pcap_pkthdr *header, const uint8_t *bytes, FwRecord *record, GError **error)
+/* A record as the file has it. */
+typedef struct {
+    const uint8_t *bytes; /* NULL if there is none */
+    uint32_t captured, length;
+    int64_t seconds, nanoseconds;
+} Stored;
+
+static Stored next_plain(FwCaptureReader *reader, GError **damage)
 {
-    uint32_t tags = tags_size(bytes, header->caplen);
-    if (tags == 0) {
-        g_set_error(error, FW_ERROR, FW_ERROR_DAMAGED,
-                    "not a FireWire record: no \"fwtap\" tag in its %u bytes", header->caplen);
-        return false;
-    }
-    return fw_record_decode(bytes + tags, header->caplen - tags, MAX(header->len, header->caplen) - tags,
-                            record, error);
+    FwPcapFrame frame = {0};
+    const uint8_t *bytes = fw_plain_pcap_next(reader->plain, &frame, damage);
+    /* libpcap and Wireshark take the fraction as signed. */
+    return (Stored){bytes, frame.captured, frame.length, frame.seconds, (int32_t)frame.nanoseconds};
 }
 
-FwReadResult fw_capture_read(FwCaptureReader *reader, FwRecord *record, GError **error)
+static Stored next_by_libpcap(FwCaptureReader *reader, GError **damage)
 {
     struct pcap_pkthdr *header;
     const uint8_t *bytes;
     int status = pcap_next_ex(reader->pcap, &header, &bytes);
-    if (status == PCAP_ERROR_BREAK)
-        return FW_READ_END;
-    reader->count++;
-
-    GError *cause = NULL;
-    FwReadResult result = FW_READ_ERROR;
-    if (status == 1 && decode(header, bytes, record, &cause)) {
+    if (status == 1) {
         /* libpcap hands a pcap file's unsigned seconds over as signed ones. */
-        fw_record_set_time(record,
-                           reader->is_pcapng ? header->ts.tv_sec : (int64_t)(uint32_t)header->ts.tv_sec,
-                           header->ts.tv_usec);
+        int64_t seconds = reader->is_pcapng ? header->ts.tv_sec : (int64_t)(uint32_t)header->ts.tv_sec;
+        return (Stored){bytes, header->caplen, header->len, seconds, header->ts.tv_usec};
+    }
+    if (status != PCAP_ERROR_BREAK)
+        g_set_error(damage, FW_ERROR, FW_ERROR_DAMAGED, "the file is %s here (%s)",
+                    feof(pcap_file(reader->pcap)) ? "cut short" : "unreadable from",
+                    pcap_geterr(reader->pcap));
+    return (Stored){0};
+}
+
+static bool decode(const Stored *stored, FwRecord *record, GError **error)
+{
+    uint32_t tags = tags_size(stored->bytes, stored->captured);
+    if (tags == 0) {
+        g_set_error(error, FW_ERROR, FW_ERROR_DAMAGED,
+                    "not a FireWire record: no \"fwtap\" tag in its %u bytes", stored->captured);
+        return false;
+    }
+    if (!fw_record_decode(stored->bytes + tags, stored->captured - tags,
+                          MAX(stored->length, stored->captured) - tags, record, error))
+        return false;
+    fw_record_set_time(record, stored->seconds, stored->nanoseconds);
+    return true;
+}
+
+FwReadResult fw_capture_read(FwCaptureReader *reader, FwRecord *record, GError **error)
+{
+    GError *cause = NULL;
+    Stored stored = reader->plain ? next_plain(reader, &cause) : next_by_libpcap(reader, &cause);
+    reader->count++;
+    if (stored.bytes && decode(&stored, record, &cause)) {
         reader->any_read = true;
         return FW_READ_RECORD;
     }
-    if (status == 1) {
-        /* Amid records that we can read, a wrong version is damage and not a newer format. */
-        if (reader->any_read || cause->code == FW_ERROR_DAMAGED) {
-            cause->code = FW_ERROR_DAMAGED;
-            result = FW_READ_SKIPPED;
-        }
-    } else if (reader->input_error) {
-        g_propagate_error(error, g_error_copy(reader->input_error));
+    const GError *failure = fw_input_failure(reader->input);
+    if (!stored.bytes && failure) {
+        g_clear_error(&cause);
+        g_propagate_error(error, g_error_copy(failure));
         return FW_READ_ERROR;
-    } else {
-        bool cut = feof(pcap_file(reader->pcap));
-        g_set_error(&cause, FW_ERROR, FW_ERROR_DAMAGED, "the file is %s here (%s)",
-                    cut ? "cut short" : "unreadable from", pcap_geterr(reader->pcap));
     }
+    if (!cause)
+        return FW_READ_END;
+    /* Amid records that we can read, a wrong version is damage and not a newer format. */
+    bool skipped = stored.bytes && (reader->any_read || cause->code == FW_ERROR_DAMAGED);
+    if (skipped)
+        cause->code = FW_ERROR_DAMAGED;
     g_propagate_prefixed_error(error, cause, "%s: record %" G_GUINT64_FORMAT ": ",
                                fw_input_name(reader->input), reader->count);
-    return result;
+    return skipped ? FW_READ_SKIPPED : FW_READ_ERROR;
 }

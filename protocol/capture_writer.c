@@ -5,15 +5,13 @@
 #include "protocol/clock.h"
 #include "protocol/crew.h"
 #include "protocol/output.h"
+#include "protocol/plain_pcap.h"
 
-#include <pcap/dlt.h>
 #include <string.h>
 #include <unistd.h>
 
 /* The page cache takes whole, aligned blocks fastest. */
 enum { BLOCK_SIZE = 512 * 1024, PREFIX_SIZE = FW_CAPTURE_TAGS_SIZE + FW_RECORD_HEADER_SIZE };
-
-#define NANOSECOND_MAGIC 0xa1b23c4dU
 
 const uint8_t fw_capture_tags[FW_CAPTURE_TAGS_SIZE] = {0, 12, 0, 8, 'f', 'w', 't', 'a', 'p'};
 
@@ -80,16 +78,7 @@ FwCaptureWriter *fw_capture_writer_new(const char *path, FwWriteMode mode, GErro
     writer->output = g_steal_pointer(&output);
     writer->crew = fw_crew_new(mode == FW_WRITE_BEHIND, sizeof(Block), write_block, writer->output);
     begin_block(writer);
-    const struct {
-        uint32_t magic;
-        uint16_t major, minor;
-        uint32_t reserved[2], snap_length, link_type;
-    } header = {.magic = GUINT32_TO_LE(NANOSECOND_MAGIC),
-                .major = GUINT16_TO_LE(2),
-                .minor = GUINT16_TO_LE(4),
-                .snap_length = GUINT32_TO_LE(FW_CAPTURE_SNAP_LENGTH),
-                .link_type = GUINT32_TO_LE(DLT_WIRESHARK_UPPER_PDU)};
-    append(writer, &header, sizeof header);
+    append(writer, fw_plain_pcap_header, sizeof fw_plain_pcap_header);
     return writer;
 }
 
@@ -114,12 +103,12 @@ bool fw_capture_write(FwCaptureWriter *writer, const FwRecord *record)
     uint64_t time_ns = (uint64_t)stamped.time_ns;
     uint32_t captured = MIN(record->captured, FW_CAPTURE_SNAP_LENGTH - PREFIX_SIZE);
     struct {
-        uint32_t seconds, nanoseconds, captured, length;
+        FwPcapFrame frame;
         uint8_t tags[FW_CAPTURE_TAGS_SIZE], header[FW_RECORD_HEADER_SIZE];
-    } start = {.seconds = GUINT32_TO_LE((uint32_t)(time_ns / FW_NS_PER_SECOND)),
-               .nanoseconds = GUINT32_TO_LE((uint32_t)(time_ns % FW_NS_PER_SECOND)),
-               .captured = GUINT32_TO_LE(PREFIX_SIZE + captured),
-               .length = GUINT32_TO_LE(PREFIX_SIZE + MAX(record->length, record->captured))};
+    } start;
+    start.frame = fw_pcap_frame_swap(
+        (FwPcapFrame){(uint32_t)(time_ns / FW_NS_PER_SECOND), (uint32_t)(time_ns % FW_NS_PER_SECOND),
+                      PREFIX_SIZE + captured, PREFIX_SIZE + MAX(record->length, record->captured)});
     memcpy(start.tags, fw_capture_tags, sizeof start.tags);
     fw_record_encode_header(&stamped, start.header);
     append(writer, &start, sizeof start);

@@ -28,6 +28,8 @@ fuzz_seeds() {
         fuzz_capture "$2/short.pcap" 1ms
         fuzz_capture "$2/frame.pcap" 45ms
         gzip -nk "$2/short.pcap"
+        # With a reserved field set, it goes to libpcap.
+        { head -c 12 "$2/short.pcap" && printf '\1' && tail -c +14 "$2/short.pcap"; } >"$2/other.pcap"
         ;;
     analysis) python3 -c 'import random, sys
 for n in range(8): open(f"{sys.argv[1]}/{n}", "wb").write(random.Random(n).randbytes(50 + 40 * n))' "$2" ;;
