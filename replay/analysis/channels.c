@@ -265,13 +265,34 @@ static bool hand_over(Analysis *analysis, Channel *channel, StreamKind kind, Iso
     return true;
 }
 
+/* The packet, no longer than its body. */
+static FwPacket with_length_of_body(const Decoded *decoded)
+{
+    FwPacket packet = decoded->packet;
+    uint32_t framing =
+        fw_packet_size(&packet, decoded->record->flags & FW_FLAG_CRCS) - fw_padded(packet.data_length);
+    uint32_t carried = MAX(decoded->record->length, framing) - framing;
+    packet.data_length = (uint16_t)MIN(carried, packet.data_length);
+    packet.data_captured = MIN(packet.data_captured, packet.data_length);
+    return packet;
+}
+
 void channels_packet(Analysis *analysis, RecordEvent *event)
 {
     const Decoded *decoded = &event->decoded;
     const FwPacket *packet = &decoded->packet;
+    bool malformed = decoded->wrong_length && !(decoded->record->flags & FW_FLAG_LENGTH_ERROR);
     Channel *channel = &analysis->channels[packet->channel];
+    /* The next chunk's total makes up for what a chunk lacks, but a frame's packets all count alike. */
+    FwPacket as_carried;
+    if (malformed &&
+        (packet->data_length > fw_max_iso_payload(FW_S400) || audio_claims(analysis, channel, packet))) {
+        as_carried = with_length_of_body(decoded);
+        packet = &as_carried;
+    }
     IsoPacket iso = {.packet = packet,
                      .speed = decoded->record->speed,
+                     .faulty = malformed,
                      .corrupt = decoded->data_crc.status == FW_CRC_BAD || decoded->wrong_length};
     /* Some talkers send an empty packet in each cycle that they have no data for. */
     if (packet->data_length == 0)

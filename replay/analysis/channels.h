@@ -44,7 +44,7 @@ typedef struct {
     const FwPacket *packet;
     uint8_t speed;
     bool corrupt;   /* its data CRC or its length on the wire is wrong */
-    bool faulty;    /* set by the track: its size has a finding already */
+    bool faulty;    /* its size has a finding already; the track may set this */
     Node *camera;   /* NULL if not known */
     bool judged;    /* the channel's packets are one iSight's, as far as we know */
     bool surely_on; /* the trace proves that `camera` is enabled here */

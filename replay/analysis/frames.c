@@ -118,14 +118,20 @@ static void deliver_lost(const Cut *cut, int64_t from, int64_t to)
 {
     VideoTrack *track = cut->track;
     uint32_t size = fw_mode_frame_bytes(track->format.mode);
+    if (from >= to)
+        return;
+    /* A part of the frames would not keep picture and sound in step either. */
+    if (!streams_may_fill(cut->analysis, (to - from) * size)) {
+        track->stream.left_out_frames += (uint64_t)(to - from);
+        return;
+    }
     /* The picture buffer may hold the frame that `next` has announced. */
-    g_autofree uint8_t *grey = from < to && track->picture ? memset(g_malloc(size), VIDEO_FILL, size) : NULL;
-    for (; from < to && streams_may_fill(cut->analysis, size); from++) {
+    g_autofree uint8_t *grey = track->picture ? memset(g_malloc(size), VIDEO_FILL, size) : NULL;
+    for (; from < to; from++) {
         Frame frame = {
             .time_ns = cut->run->start.time_ns + from * cut->width_ns, .damaged = true, .bytes = grey};
         deliver(cut, &frame);
     }
-    track->stream.left_out_frames += (uint64_t)MAX(to - from, 0);
 }
 
 static void judge_length(Cut *cut, uint32_t count)

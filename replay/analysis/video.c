@@ -139,7 +139,7 @@ static void judge_size(Analysis *analysis, const Channel *channel, IsoPacket *is
     const Run *run = &track->run;
     uint32_t size = iso->packet->data_length;
     bool within_frame = run->count > 0 && iso->packet->sy != 1 && run->format.mode;
-    if (within_frame && size == run->stride)
+    if (iso->faulty || (within_frame && size == run->stride))
         return;
     FormatClues clues = clues_from_setup(analysis, iso, true);
     VideoFormat format = clues.mode ? video_format_find(clues, NULL) : (VideoFormat){0};

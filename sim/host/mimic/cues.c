@@ -5,12 +5,32 @@
 /* The largest asynchronous payload of IEEE 1394b. */
 enum { MAX_PAYLOAD = 4096 };
 
+static bool is_periodic(const FwRecord *record)
+{
+    FwPacket packet;
+    return record->kind == FW_KIND_PACKET &&
+           fw_packet_decode(record->body, record->captured, record->flags & FW_FLAG_CRCS, &packet) ==
+               FW_DECODED &&
+           (packet.tcode == FW_TCODE_ISO || packet.tcode == FW_TCODE_CYCLE_START);
+}
+
 static void advance_clock(Cues *cues, const FwRecord *record)
 {
     int64_t time_ns = MAX(record->time_ns, 0);
     int64_t pause_ns = cues->started ? MAX(time_ns - cues->last_ns, 0) : 0;
-    cues->shortened |= pause_ns > CUES_MAX_PAUSE_SECONDS * FW_NS_PER_SECOND;
-    cues->elapsed_ns += MIN(pause_ns, CUES_MAX_PAUSE_SECONDS * FW_NS_PER_SECOND);
+    bool too_long = pause_ns > CUES_MAX_PAUSE_SECONDS * FW_NS_PER_SECOND;
+    bool periodic = is_periodic(record);
+    /* Amid streams that the trace shows, a pause is a wrong time, and the model would stream all through it.
+     */
+    if (cues->was_periodic && (periodic || too_long) &&
+        pause_ns > CUES_MAX_STALL_SECONDS * FW_NS_PER_SECOND) {
+        cues->stalled = true;
+        cues->elapsed_ns += CUES_MAX_STALL_SECONDS * FW_NS_PER_SECOND;
+    } else {
+        cues->shortened |= too_long;
+        cues->elapsed_ns += MIN(pause_ns, CUES_MAX_PAUSE_SECONDS * FW_NS_PER_SECOND);
+    }
+    cues->was_periodic = periodic;
     /* A small step back is records out of order, and a large one a clock that was set. */
     if (time_ns > cues->last_ns || cues->last_ns - time_ns > FW_NS_PER_SECOND)
         cues->last_ns = time_ns;

@@ -3,7 +3,7 @@
 
 #include "sim/host/mimic/mimic.h"
 
-enum { CUES_AHEAD = 4096, CUES_MAX_PAUSE_SECONDS = 60 };
+enum { CUES_AHEAD = 4096, CUES_MAX_PAUSE_SECONDS = 60, CUES_MAX_STALL_SECONDS = 2 };
 
 typedef enum { CUE_RESET, CUE_PHY, CUE_REQUEST, CUE_RESPONSE } CueKind;
 
@@ -23,6 +23,8 @@ typedef struct {
     GQueue queue;
     bool started, exhausted;
     bool shortened;      /* a pause was cut to CUES_MAX_PAUSE_SECONDS */
+    bool stalled;        /* a pause amid streams was cut to CUES_MAX_STALL_SECONDS */
+    bool was_periodic;   /* the last record was an isochronous packet or a cycle start */
     bool ends_with_note; /* which may be all that shows how long the trace ran */
     int64_t last_ns, elapsed_ns;
 } Cues;

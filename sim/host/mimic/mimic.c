@@ -288,6 +288,10 @@ static void finish(SimMimic *mimic)
     if (mimic->cues.shortened)
         sim_observer_say(&mimic->observer, SIM_REMARK, "%s: pauses with no record were shortened to %d s",
                          mimic->name, CUES_MAX_PAUSE_SECONDS);
+    if (mimic->cues.stalled)
+        sim_observer_say(&mimic->observer, SIM_REMARK,
+                         "%s: pauses in the midst of its streams were shortened to %d s", mimic->name,
+                         CUES_MAX_STALL_SECONDS);
     mimic->observer.finished(mimic->observer.context);
 }
 

@@ -246,7 +246,7 @@ TEST(a_wild_time_does_not_decide_how_much_is_written)
     ((Item *)b->items->pdata[from])->after_gap = true;
     b->options.keep_pictures = false;
     FINDS_NOTHING(b);
-    CHECK(b->frames->len <= 6 + 60 * 30);
+    CHECK_EQ(b->frames->len, 6);
     CHECK(b->sound->len <= (b->audio.sent + 60 * 48000) * 4);
     CHECK_EQ(stream_at(b, 0)->frames - stream_at(b, 0)->damaged_frames, 6);
 }
@@ -259,7 +259,7 @@ TEST(one_record_with_a_wild_time_costs_at_most_one_finding_and_bounded_output)
     start->record.time_ns += 1000000 * FW_NS_PER_SECOND;
     bench_analyse(b);
     CHECK(analysis_findings(b->analysis)->len <= 1);
-    CHECK(b->frames->len <= 6 + 60 * 30);
+    CHECK_EQ(b->frames->len, 6);
 }
 
 TEST(each_request_is_delivered_once_with_its_outcome)
