@@ -1,24 +1,8 @@
 # shellcheck shell=bash
 # Runs Wireshark's programs with the plugins of a build tree, and with none of the user's own settings.
 
-# as_ordinary_user COMMAND...
-# Wireshark ignores WIRESHARK_PLUGIN_DIR when its user or group is root. The command keeps root's access to
-# files, since the checkout and the capture may lie in a folder that only root can enter.
-as_ordinary_user() {
-    local nobody=(setpriv --reuid=65534 --regid=65534 --clear-groups
-        --inh-caps=+dac_override --ambient-caps=+dac_override)
-    local mapped=(unshare --user --map-user=65534 --map-group=65534)
-    if [ "$(id -u)" != 0 ] && [ "$(id -g)" != 0 ]; then
-        "$@"
-    elif "${nobody[@]}" true 2>/dev/null; then
-        "${nobody[@]}" "$@"
-    elif "${mapped[@]}" true 2>/dev/null; then
-        "${mapped[@]}" "$@"
-    else
-        echo "$1: neither setpriv nor unshare can leave root here; run this as an ordinary user" >&2
-        return 2
-    fi
-}
+# shellcheck source=scripts/lib/user.sh
+source "$(dirname "${BASH_SOURCE[0]}")/user.sh"
 
 # sanitizer_runtime BUILD_DIR: prints the AddressSanitizer library of a sanitizer build, and nothing for others.
 sanitizer_runtime() {
@@ -48,6 +32,7 @@ with_plugins() {
     if [ -n "$runtime" ]; then
         settings+=("LD_PRELOAD=$runtime libwireshark.so" "ASAN_OPTIONS=${ASAN_OPTIONS:+$ASAN_OPTIONS:}detect_leaks=0")
     fi
+    # Wireshark ignores WIRESHARK_PLUGIN_DIR when its user or group is root.
     as_ordinary_user env "${settings[@]}" "$@"
 }
 

@@ -3,14 +3,10 @@
 
 # cl_user COMMAND...: as an ordinary user, with no capability if that user can reach the build.
 cl_user() {
-    local nobody=(setpriv --reuid=65534 --regid=65534 --clear-groups)
-    if [ "$(id -u)" = 0 ] && "${nobody[@]}" test -x "$BUILD/bin/isight-sim" 2>/dev/null; then
-        chmod 711 .. && chmod 777 .
-        HOME=$PWD "${nobody[@]}" "$@"
+    chmod 711 .. && chmod 777 .
+    if [ "$(id -u)" = 0 ] && "${AS_NOBODY[@]}" test -x "$BUILD/bin/isight-sim" 2>/dev/null; then
+        HOME=$PWD "${AS_NOBODY[@]}" "$@"
     else
-        # shellcheck source=scripts/lib/wireshark.sh
-        source "$ROOT/scripts/lib/wireshark.sh"
-        chmod 711 .. && chmod 777 .
         HOME=$PWD as_ordinary_user "$@"
     fi
 }

@@ -1,6 +1,9 @@
 # shellcheck shell=bash
 # Assertions and skips for every end-to-end case.
 
+# shellcheck source=scripts/lib/user.sh
+source "$ROOT/scripts/lib/user.sh"
+
 fail() {
     echo "$*" >&2
     exit 98

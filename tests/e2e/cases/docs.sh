@@ -31,8 +31,6 @@ docs_commands() {
 # docs_examples_run PAGE...
 docs_examples_run() {
     need ffmpeg jq tshark python3 gst-launch-1.0 dumpiso v4l2-ctl
-    # shellcheck source=scripts/lib/wireshark.sh
-    source "$ROOT/scripts/lib/wireshark.sh"
     # shellcheck disable=SC2317 # the examples call these
     tshark() { tshark_with_plugins "$BUILD" "$@"; }
     # shellcheck disable=SC2317

@@ -9,7 +9,7 @@ run_prepare() {
     cp "$BUILD/lib/isight/libisight-preload.so" prefix/lib/isight
     chmod -R a+rwX ..
     RUN_AS=(env "PATH=$PWD/prefix/bin:/usr/bin:/bin" "TMPDIR=$PWD/tmp")
-    [ "$(id -u)" != 0 ] || RUN_AS=(setpriv --reuid 65534 --regid 65534 --clear-groups "${RUN_AS[@]}")
+    [ "$(id -u)" != 0 ] || RUN_AS=("${AS_NOBODY[@]}" "${RUN_AS[@]}")
 }
 
 # isight-sim run, as an ordinary user.
