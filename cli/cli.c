@@ -2,13 +2,17 @@
 
 #include "protocol/text.h"
 
+#include <fcntl.h>
+#include <langinfo.h>
 #include <locale.h>
 #include <signal.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
+#include <time.h>
 #include <unistd.h>
 
-enum { PROGRESS_DELAY_US = 500000, PROGRESS_INTERVAL_US = 100000 };
+enum { PROGRESS_DELAY_US = 500000, PROGRESS_INTERVAL_US = 100000, SAME_INTERRUPT_MS = 1000 };
 
 static const char *program_name;
 static const char *command_name;
@@ -72,15 +76,28 @@ void cli_progress_clear(void)
     progress_shown = false;
 }
 
-static void note_interrupt(int signal_number G_GNUC_UNUSED)
+/* A second signal ends a program that is stuck in a read or a write. One that follows at once is the same
+ * request: timeout(1) signals its command, and then the command's group. */
+static void note_interrupt(int signal_number)
 {
+    static int64_t first_ms;
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    int64_t now_ms = (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
+    if (!interrupted)
+        first_ms = now_ms;
     interrupted = 1;
+    if (now_ms - first_ms >= SAME_INTERRUPT_MS) {
+        (void)signal(signal_number, SIG_DFL);
+        (void)raise(signal_number);
+    }
 }
 
 void cli_catch_interrupts(void)
 {
-    /* Restarting keeps a write whole. A second signal ends a program that is stuck in one. */
-    struct sigaction action = {.sa_handler = note_interrupt, .sa_flags = (int)(SA_RESTART | SA_RESETHAND)};
+    /* Restarting keeps a write whole. */
+    struct sigaction action = {.sa_handler = note_interrupt, .sa_flags = SA_RESTART};
+    sigfillset(&action.sa_mask);
     sigaction(SIGINT, &action, NULL);
     sigaction(SIGTERM, &action, NULL);
     sigaction(SIGHUP, &action, NULL);
@@ -103,12 +120,32 @@ static void drop_separator(int *argc, char **argv)
     }
 }
 
+static int flush_results(int status)
+{
+    if ((fflush(stdout) == 0 && !ferror(stdout)) || status == CLI_FAILED)
+        return status;
+    g_autoptr(GError) error = NULL;
+    fw_fail_errno(&error, "standard output", "write");
+    return cli_fail(error);
+}
+
+/* GLib exits with 0 after the help, whatever became of it. */
+static void print_command_help(const char *text)
+{
+    g_autofree char *local =
+        g_convert_with_fallback(text, -1, nl_langinfo(CODESET), "UTF-8", "?", NULL, NULL, NULL);
+    (void)fputs(local ? local : text, stdout);
+    if (flush_results(CLI_OK) != CLI_OK)
+        exit(CLI_FAILED);
+}
+
 bool cli_parse(const CliCommand *command, const GOptionEntry *options, int least, int most, int *argc,
                char ***argv)
 {
     g_autofree char *name = g_strdup_printf("%s %s", program_name, command->name);
     g_autofree char *examples = g_strdup_printf("Examples:\n%s", command->examples);
     g_set_prgname(name);
+    g_set_print_handler(print_command_help);
     g_autoptr(GOptionContext) context = g_option_context_new(command->arguments);
     g_option_context_set_summary(context, command->summary);
     g_option_context_set_description(context, examples);
@@ -171,8 +208,18 @@ static int dispatch(const CliProgram *program, int argc, char **argv)
     return cli_usage_error("unknown command '%s'", argv[1]);
 }
 
+/* An output file that got the number of a closed standard error would get the messages too. The stand-ins are
+ * open the wrong way round, so that using them still fails. */
+static void hold_closed_descriptors(void)
+{
+    for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++)
+        if (fcntl(fd, F_GETFD) < 0)
+            (void)open("/dev/null", (fd == STDIN_FILENO ? O_WRONLY : O_RDONLY) | O_CLOEXEC);
+}
+
 int cli_main(const CliProgram *program, int argc, char **argv)
 {
+    hold_closed_descriptors();
     program_name = program->name;
     /* Only the character set: numbers keep their point in every language. */
     (void)setlocale(LC_CTYPE, "");
@@ -182,10 +229,5 @@ int cli_main(const CliProgram *program, int argc, char **argv)
 
     int status = dispatch(program, argc, argv);
     cli_progress_clear();
-    if ((fflush(stdout) != 0 || ferror(stdout)) && status != CLI_FAILED) {
-        g_autoptr(GError) error = NULL;
-        fw_fail_errno(&error, "standard output", "write");
-        return cli_fail(error);
-    }
-    return status;
+    return flush_results(status);
 }

@@ -45,6 +45,6 @@ void cli_progress(double fraction, double bus_seconds);
 void cli_progress_clear(void);
 
 /* After the first call, SIGINT, SIGTERM and SIGHUP no longer end the program but make cli_interrupted() true.
- */
+ * Another one, a second or more later, does end it. */
 void cli_catch_interrupts(void);
 bool cli_interrupted(void);

@@ -61,10 +61,28 @@ static int open_draft(FwOutput *output)
     return fd;
 }
 
-static int open_path(FwOutput *output, const char *path)
+int fw_output_descriptor(const char *path)
 {
     if (strcmp(path, "-") == 0 || strcmp(path, "/dev/stdout") == 0)
-        return fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0);
+        return STDOUT_FILENO;
+    if (strcmp(path, "/dev/stderr") == 0)
+        return STDERR_FILENO;
+    guint64 fd;
+    bool numbered =
+        (g_str_has_prefix(path, "/dev/fd/") || g_str_has_prefix(path, "/proc/self/fd/")) &&
+        g_ascii_string_to_unsigned(strstr(path, "/fd/") + strlen("/fd/"), 10, 0, G_MAXINT, &fd, NULL);
+    return numbered ? (int)fd : -1;
+}
+
+static const char *shown_name(const char *path)
+{
+    return strcmp(path, "-") == 0 ? "standard output" : path;
+}
+
+static int open_path(FwOutput *output, const char *path)
+{
+    if (fw_output_descriptor(path) >= 0)
+        return fcntl(fw_output_descriptor(path), F_DUPFD_CLOEXEC, 0);
     struct stat status;
     bool exists = stat(path, &status) == 0;
     if (exists && !S_ISREG(status.st_mode))
@@ -81,7 +99,7 @@ static int open_path(FwOutput *output, const char *path)
 FwOutput *fw_output_open(const char *path, GError **error)
 {
     g_autoptr(FwOutput) output = g_new0(FwOutput, 1);
-    output->name = g_strdup(strcmp(path, "-") == 0 ? "standard output" : path);
+    output->name = g_strdup(shown_name(path));
     int fd = open_path(output, path);
     output->stream = fd < 0 ? NULL : fdopen(fd, "w");
     if (!output->stream) {
@@ -143,18 +161,51 @@ bool fw_output_commit(FwOutput *output, GError **error)
     return true;
 }
 
-static bool stat_regular(const char *path, int standard_fd, struct stat *status)
+static bool look_up(const char *path, int standard_fd, struct stat *status)
 {
-    int result = strcmp(path, "-") == 0 ? fstat(standard_fd, status) : stat(path, status);
-    return result == 0 && S_ISREG(status->st_mode);
+    return (strcmp(path, "-") == 0 ? fstat(standard_fd, status) : stat(path, status)) == 0;
+}
+
+/* Whether an output and `other` exist and are one. If so, `kind` is as in st_mode. */
+static bool is_same_file(const char *output, const char *other, int other_standard_fd, mode_t *kind)
+{
+    struct stat a;
+    struct stat b;
+    if (!look_up(output, STDOUT_FILENO, &a) || !look_up(other, other_standard_fd, &b))
+        return false;
+    *kind = a.st_mode;
+    return a.st_dev == b.st_dev && a.st_ino == b.st_ino;
 }
 
 bool fw_output_spares(const char *output_path, const char *input_path, GError **error)
 {
-    struct stat out;
-    struct stat in;
-    if (output_path && input_path && stat_regular(output_path, STDOUT_FILENO, &out) &&
-        stat_regular(input_path, STDIN_FILENO, &in) && out.st_dev == in.st_dev && out.st_ino == in.st_ino)
-        return fw_fail(error, "%s: this is also an input; choose another name for the output", output_path);
+    mode_t kind;
+    if (output_path && input_path && is_same_file(output_path, input_path, STDIN_FILENO, &kind) &&
+        S_ISREG(kind))
+        return fw_fail(error, "%s: this is also an input; choose another name for the output",
+                       shown_name(output_path));
     return true;
+}
+
+/* For files that do not exist yet. */
+static bool is_same_place(const char *one, const char *other)
+{
+    g_autofree char *a = follow_links(one), *b = follow_links(other);
+    g_autofree char *a_name = g_path_get_basename(a), *b_name = g_path_get_basename(b);
+    g_autofree char *a_folder = g_path_get_dirname(a), *b_folder = g_path_get_dirname(b);
+    mode_t kind;
+    return g_str_equal(a_name, b_name) && is_same_file(a_folder, b_folder, STDOUT_FILENO, &kind);
+}
+
+bool fw_outputs_differ(const char *one, const char *other, GError **error)
+{
+    mode_t kind;
+    if (!one || !other)
+        return true;
+    bool clash =
+        is_same_file(one, other, STDOUT_FILENO, &kind)
+            ? !S_ISCHR(kind)
+            : fw_output_descriptor(one) < 0 && fw_output_descriptor(other) < 0 && is_same_place(one, other);
+    return !clash || fw_fail(error, "%s and %s are one file; give each output its own", shown_name(one),
+                             shown_name(other));
 }

@@ -52,6 +52,9 @@ static int check(const char *path, Policy policy, void (*print)(const Verdict *,
     if (!trace)
         return CLI_FAILED;
     g_autoptr(GError) error = NULL;
+    /* Put in its place, the report would take the text's. */
+    if (junit_path && fw_output_descriptor(junit_path) < 0 && !fw_outputs_differ(junit_path, "-", &error))
+        return cli_fail(error);
     g_autoptr(FwOutput) junit =
         junit_path && fw_output_spares(junit_path, path, &error) ? fw_output_open(junit_path, &error) : NULL;
     if (error)

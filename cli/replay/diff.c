@@ -2,6 +2,7 @@
 
 #include "cli/replay/feed.h"
 #include "protocol/clock.h"
+#include "protocol/output.h"
 #include "replay/output/diff/compare.h"
 #include "replay/output/diff/golden.h"
 #include "replay/output/diff/witness.h"
@@ -60,10 +61,9 @@ static int load_trace(FwInput *input, const Terms *terms, Story **story)
 /* With CLI_WRONG, the story is that of the readable part. */
 static int load(const char *path, const Terms *terms, Story **story)
 {
-    g_autoptr(GError) error = NULL;
-    g_autoptr(FwInput) input = fw_input_open(path, &error);
+    g_autoptr(FwInput) input = feed_input(path);
     if (!input)
-        return cli_fail(error);
+        return CLI_FAILED;
     int status = golden_recognise(input) ? load_golden(input, terms, story)
                                          : load_trace(g_steal_pointer(&input), terms, story);
     if (status != CLI_FAILED)
@@ -124,6 +124,9 @@ static int update(const char *golden_path, const char *actual_path, const Terms 
                 golden_path);
         return CLI_FAILED;
     }
+    g_autoptr(GError) error = NULL;
+    if (!fw_output_spares(golden_path, actual_path, &error))
+        return cli_fail(error);
     g_autoptr(Story) actual = NULL;
     int status = load(actual_path, terms, &actual);
     if (status == CLI_WRONG)
@@ -134,7 +137,6 @@ static int update(const char *golden_path, const char *actual_path, const Terms 
         cli_say("%s: up to date", golden_path);
         return CLI_OK;
     }
-    g_autoptr(GError) error = NULL;
     if (!golden_write(actual, golden_path, &error))
         return cli_fail(error);
     if (strcmp(golden_path, "-") != 0)

@@ -1,6 +1,7 @@
 #include "cli/replay/feed.h"
 
 #include "protocol/clock.h"
+#include "protocol/output.h"
 #include "replay/import/walk.h"
 
 #include <inttypes.h>
@@ -40,12 +41,19 @@ Trace *feed_open_input(FwInput *input)
     return trace;
 }
 
-Trace *feed_open(const char *path)
+FwInput *feed_input(const char *path)
 {
     g_autoptr(GError) error = NULL;
-    FwInput *input = fw_input_open(path, &error);
+    /* `dump a.txt >>a.txt` would read its own lines until the disk is full. */
+    FwInput *input = fw_output_spares("-", path, &error) ? fw_input_open(path, &error) : NULL;
     if (!input)
         cli_fail(error);
+    return input;
+}
+
+Trace *feed_open(const char *path)
+{
+    FwInput *input = feed_input(path);
     return input ? feed_open_input(input) : NULL;
 }
 

@@ -10,6 +10,7 @@
 extern const GOptionEntry feed_controller_option;
 
 /* On NULL, the message has been printed. */
+FwInput *feed_input(const char *path);
 Trace *feed_open(const char *path);
 /* The same for an input that has not been read yet, which it takes. */
 Trace *feed_open_input(FwInput *input);

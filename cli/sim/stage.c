@@ -141,10 +141,11 @@ Stage *stage_new(const StageOptions *options, const char *script, unsigned camer
     stage->world = sim_world_new(&profile, media, cameras, hosts);
     stage->cycle_starts = cycle_starts;
     if (options->output) {
-        cli_catch_interrupts();
         stage->writer = fw_capture_writer_new(options->output, FW_WRITE_BEHIND, error);
         if (!stage->writer)
             return NULL;
+        /* No sooner: a FIFO opens only once it has a reader, and a signal must end that wait. */
+        cli_catch_interrupts();
         sim_bus_record_to(stage->world->bus, write_record, stage, cycle_starts);
     }
     return g_steal_pointer(&stage);

@@ -159,7 +159,8 @@ static int run(int argc, char **argv)
         return CLI_FAILED;
     g_autoptr(GError) error = NULL;
     if (!spares_inputs(&options, options.session.stage.output, &error) ||
-        !spares_inputs(&options, options.kernel_log, &error))
+        !spares_inputs(&options, options.kernel_log, &error) ||
+        !fw_outputs_differ(options.session.stage.output, options.kernel_log, &error))
         return cli_fail(error);
     g_autoptr(FwOutput) output = options.kernel_log ? fw_output_open(options.kernel_log, &error) : NULL;
     KernelLog log = {output, false};

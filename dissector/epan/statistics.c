@@ -4,6 +4,9 @@
 #include "protocol/resources.h"
 #include "replay/output/words.h"
 
+/* Wireshark walks a node's children to add one, so the time grows with the square of their number. */
+enum { MAX_LISTED_STREAMS = 1000 };
+
 /* Frames further apart than this many periods have a stop between them. */
 static const double PAUSE_PERIODS = 2.5;
 static const double NS_PER_US = 1000;
@@ -43,6 +46,11 @@ static void add_frame(stats_tree *tree, int node, const Delivery *frame)
 static void take(void *tree, const Session *session G_GNUC_UNUSED, const Delivery *delivery)
 {
     const Stream *stream = &delivery->kept->stream;
+    if (stream->id >= MAX_LISTED_STREAMS) {
+        if (delivery->kind == DELIVERY_END)
+            tick_stat_node(tree, "Further streams, not listed", heading(tree, 0, "Streams"), false);
+        return;
+    }
     g_autoptr(GString) name = g_string_new(NULL);
     words_stream(name, stream);
     int node = heading(tree, heading(tree, 0, "Streams"), name->str);

@@ -83,9 +83,15 @@ static int by_place(const void *left, const void *right)
     return (a->record > b->record) - (a->record < b->record);
 }
 
+/* In GLib 2.74, g_int64_hash looks only at the low half. */
+static guint hash_pair(const void *key)
+{
+    return (guint)(*(const uint64_t *)key * UINT64_C(0x9e3779b97f4a7c15) / (UINT64_C(1) + UINT32_MAX));
+}
+
 static GHashTable *pair_table_new(void)
 {
-    return g_hash_table_new_full(g_int64_hash, g_int64_equal, g_free, NULL);
+    return g_hash_table_new_full(hash_pair, g_int64_equal, g_free, NULL);
 }
 
 /* Stores `step` under two numbers, and returns the one that was there. */

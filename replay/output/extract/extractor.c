@@ -7,6 +7,7 @@
 
 #include <inttypes.h>
 #include <string.h>
+#include <unistd.h>
 
 enum { MAX_LOSSES_NAMED = 10 };
 
@@ -45,7 +46,7 @@ static bool side_init(Side *side, const char *name, const char *input, GError **
 
 static bool is_standard_output(const char *name)
 {
-    return g_strcmp0(name, "-") == 0 || g_strcmp0(name, "/dev/stdout") == 0;
+    return name && fw_output_descriptor(name) == STDOUT_FILENO;
 }
 
 static bool choose_video_kind(Side *video, bool raw, GError **error)
@@ -69,6 +70,8 @@ Extractor *extractor_new(const ExtractOptions *options, GError **error)
         fw_fail(error, "video and audio cannot both go to standard output");
         return NULL;
     }
+    if (!fw_outputs_differ(video->name, audio->name, error))
+        return NULL;
     if (video->kind == FILE_PNG || video->kind == FILE_PPM)
         extractor->stills = still_pool_new(video->kind == FILE_PNG);
     return g_steal_pointer(&extractor);

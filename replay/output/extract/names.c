@@ -1,5 +1,7 @@
 #include "replay/output/extract/names.h"
 
+#include "protocol/output.h"
+
 #include <string.h>
 #include <sys/stat.h>
 
@@ -23,8 +25,7 @@ static const char *ending_of(const char *name)
 bool name_is_direct(const char *name)
 {
     struct stat status;
-    return strcmp(name, "-") == 0 || strcmp(name, "/dev/stdout") == 0 ||
-           (stat(name, &status) == 0 && !S_ISREG(status.st_mode));
+    return fw_output_descriptor(name) >= 0 || (stat(name, &status) == 0 && !S_ISREG(status.st_mode));
 }
 
 bool name_video_kind(const char *name, FileKind *kind, GError **error)

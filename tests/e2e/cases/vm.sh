@@ -73,6 +73,8 @@ vm_spares_files() {
     exits 2 vm_run --kernel mine.ko --kernel-log mine.ko -- true 2>>said
     exits 2 vm_run --scenario mine.scenario --kernel-log mine.scenario -- true 2>>said
     same "$(grep -c 'this is also an input' said)" 3
+    exits 2 vm_run -o old.log --kernel-log old.log -- true 2>said
+    grep 'are one file' said
     same "$(cat mine.ko mine.scenario old.log | xargs)" '0 reset 0 reset 0 reset'
 }
 

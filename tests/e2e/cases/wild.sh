@@ -34,3 +34,38 @@ wild_costs() {
     test "$(stat -c %s a.y4m)" $compare "$(stat -c %s good.y4m)"
     test "$(stat -c %s a.wav)" $compare "$(stat -c %s good.wav)"
 }
+
+wild_many() {
+    python3 "$ROOT/tests/e2e/cases/wild_many.py" "$@" >a.pcap
+}
+
+# wild_many_stay_small KIND: each of the 2,000 asks for megabytes of filling.
+wild_many_stay_small() {
+    need python3
+    wild_many "$1" 2000
+    wild_capped isight-replay check a.pcap
+    wild_capped isight-replay dump a.pcap
+    wild_capped isight-replay diff a.pcap a.pcap
+    wild_capped isight-replay report a.pcap -o a.html
+    wild_capped isight-replay extract a.pcap --video a.yuv --audio a.wav
+    grep -q 'stream 0 ' messages
+}
+
+# Just under the limit on a trace's steps.
+wild_cameras_compare() {
+    need python3
+    wild_many cameras 49000
+    (
+        ulimit -t 20
+        isight-replay diff --update a.golden a.pcap
+    )
+    grep -q camera49000 a.golden
+}
+
+wild_streams_in_statistics() {
+    ws_need python3
+    wild_many streams 1200
+    ws -r a.pcap -q -z isight,tree >tree
+    same "$(grep -c 'video, channel 0' tree)" 1000
+    grep -E 'Further streams, not listed +200 ' tree
+}
