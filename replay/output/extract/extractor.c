@@ -10,11 +10,14 @@
 #include <unistd.h>
 
 enum { MAX_LOSSES_NAMED = 10 };
+/* A thread takes some 70 MB of addresses, so a trace's channels must not decide how many there are. */
+enum { MAX_THREADS = 2 };
 
 typedef struct {
     Stream stream; /* with its final figures once it has ended */
     char *name;    /* of the file, or the pattern */
     Track *track;  /* NULL for a pattern */
+    bool threaded;
 } Target;
 
 /* The video or the audio side of the work. */
@@ -31,7 +34,8 @@ struct Extractor {
     ExtractOptions options;
     Side sides[STREAM_AUDIO + 1];
     StillPool *stills;
-    uint32_t camera; /* of the first file; 0 if not known */
+    unsigned threads; /* of the tracks that have not ended */
+    uint32_t camera;  /* of the first file; 0 if not known */
     uint64_t losses;
     bool unwritten_loss, failed;
     GError *error;
@@ -136,9 +140,11 @@ static Target *target_of(Extractor *extractor, const Stream *stream)
     target->name = name_target(extractor, stream);
     if (stream->kind == STREAM_VIDEO && extractor->stills)
         return target;
+    target->threaded = stream->kind == STREAM_VIDEO && extractor->threads < MAX_THREADS;
+    extractor->threads += target->threaded;
     if (fw_output_spares(target->name, extractor->options.input, &extractor->error))
         target->track = track_new(target->name, side->kind, stream, extractor->options.mono,
-                                  extractor->options.conversion, &extractor->error);
+                                  extractor->options.conversion, target->threaded, &extractor->error);
     extractor->failed = !target->track;
     return target->track ? target : NULL;
 }
@@ -215,6 +221,7 @@ static void on_stream_end(const Stream *stream, void *context)
     Target *target = find_target(side, stream->id);
     if (target) {
         target->stream = *stream;
+        extractor->threads -= target->threaded;
         extractor->failed = target->track && !track_finish(target->track, &extractor->error);
     } else if (stream->frames > 0 || stream->samples > 0) {
         if (++side->left_out <= MAX_LOSSES_NAMED)

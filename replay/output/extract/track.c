@@ -77,13 +77,13 @@ static bool write_job(void *data, void *context, GError **error)
 }
 
 Track *track_new(const char *path, FileKind kind, const Stream *stream, bool mono, Conversion conversion,
-                 GError **error)
+                 bool threaded, GError **error)
 {
     g_autoptr(Track) track = g_new0(Track, 1);
     track->mono = mono;
     track->conversion = conversion;
     track->direct = name_is_direct(path);
-    track->crew = fw_crew_new(1, sizeof(Job), write_job, track);
+    track->crew = fw_crew_new(threaded, sizeof(Job), write_job, track);
     track->output = fw_output_open(path, error);
     if (!track->output)
         return NULL;

@@ -20,8 +20,9 @@ PictureFormat conversion_format(const Conversion *conversion, PictureFormat form
 /* A frame that has its bytes, as media/ takes it. */
 Picture frame_picture(const Frame *frame);
 
+/* With `threaded`, frames are converted and written on a thread, until track_finish. */
 Track *track_new(const char *path, FileKind kind, const Stream *stream, bool mono, Conversion conversion,
-                 GError **error);
+                 bool threaded, GError **error);
 /* Without a commit, the file is thrown away. */
 void track_free(Track *track);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Track, track_free)

@@ -51,6 +51,15 @@ wild_many_stay_small() {
     grep -q 'stream 0 ' messages
 }
 
+# A thread for each of the 16 would take over 1 GB of addresses.
+wild_channels_extract() {
+    need python3
+    wild_many channels $((16 * 240 * 2))
+    [ -n "$(sanitizer_runtime "$BUILD")" ] || ulimit -v $((384 * 1024))
+    exits 1 isight-replay extract a.pcap --mode 3 --video a.yuv
+    same "$(cat a*.yuv | wc -c)" $((16 * 2 * 614400))
+}
+
 # Just under the limit on a trace's steps.
 wild_cameras_compare() {
     need python3

@@ -13,8 +13,8 @@ def record(time, kind, body=b"", length=0, ack=0xFD):
     return struct.pack("<4I", time // SECOND, time % SECOND, len(data), max(len(data), 28 + length)) + data
 
 
-def iso(time, sy, data, size):
-    return record(time, 0, struct.pack(">HBB", size, 0, 0xA0 | sy) + data, 4 + size)
+def iso(time, sy, data, size, channel=0):
+    return record(time, 0, struct.pack(">HBB", size, channel, 0xA0 | sy) + data, 4 + size)
 
 
 def chunk(time, total):
@@ -49,6 +49,7 @@ KINDS = {
     "totals": lambda i: chunk(i * 10 * SECOND, i * 480000),
     "gaps": lambda i: record(i * CYCLE, 4, struct.pack(">II", 2**32 - 1, i % 3)) + start(i * CYCLE),
     "starts": lambda i: start(i * SECOND // 10),
+    "channels": lambda i: iso(i // 16 * CYCLE, i // 16 % 240 == 0, b"", 2560, i % 16),
     "cameras": lambda i: camera(i * CYCLE, i),
     "streams": lambda i: mode_3(i * SECOND, 4 - i % 2) + iso(i * SECOND + SECOND // 2, 1, b"", 2560 >> i % 2),
 }
