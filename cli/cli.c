@@ -5,6 +5,7 @@
 #include <fcntl.h>
 #include <langinfo.h>
 #include <locale.h>
+#include <malloc.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -220,6 +221,8 @@ static void hold_closed_descriptors(void)
 int cli_main(const CliProgram *program, int argc, char **argv)
 {
     hold_closed_descriptors();
+    /* Our threads seldom allocate, and a heap for each would take 64 MB from a limit on addresses. */
+    mallopt(M_ARENA_MAX, 1);
     program_name = program->name;
     /* Only the character set: numbers keep their point in every language. */
     (void)setlocale(LC_CTYPE, "");

@@ -10,7 +10,7 @@
 #include <unistd.h>
 
 enum { MAX_LOSSES_NAMED = 10 };
-/* A thread takes some 70 MB of addresses, so a trace's channels must not decide how many there are. */
+/* A thread takes a stack and three frames, so a trace's channels must not decide how many there are. */
 enum { MAX_THREADS = 2 };
 
 typedef struct {

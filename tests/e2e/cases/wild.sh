@@ -55,7 +55,7 @@ wild_many_stay_small() {
 wild_channels_extract() {
     need python3
     wild_many channels $((16 * 240 * 2))
-    [ -n "$(sanitizer_runtime "$BUILD")" ] || ulimit -v $((384 * 1024))
+    [ -n "$(sanitizer_runtime "$BUILD")" ] || ulimit -v $((128 * 1024))
     exits 1 isight-replay extract a.pcap --mode 3 --video a.yuv
     same "$(cat a*.yuv | wc -c)" $((16 * 2 * 614400))
 }
