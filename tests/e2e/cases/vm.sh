@@ -55,11 +55,15 @@ END
     done
 }
 
-vm_loads_modules_by_file_and_name() {
+vm_loads_own_kernel_and_modules_by_file_and_name() {
     vm_need
     exits 2 vm_run --qemu /bin/false -- true # fetches the kernel
-    xz -0 <"$XDG_CACHE_HOME/isight/kernel/modules/snd-dice.ko" >mine.ko.xz
-    vm_run --module mine.ko.xz --module crc7 -- cut -d ' ' -f 1 /proc/modules >loaded
+    local cache=$XDG_CACHE_HOME/isight/kernel
+    local own=(--kernel "$cache/image" --module-dir "$cache/modules")
+    exits 2 vm_run "${own[@]}" --module absent -- true 2>said
+    grep absent said
+    xz -0 <"$cache/modules/snd-dice.ko" >mine.ko.xz
+    vm_run "${own[@]}" --module mine.ko.xz --module crc7 -- cut -d ' ' -f 1 /proc/modules >loaded
     # snd-dice needs snd-hwdep, which nothing else here does.
     same "$(grep -xE 'snd_dice|snd_hwdep|crc7|snd_isight' loaded | sort | xargs)" 'crc7 snd_dice snd_hwdep snd_isight'
 }
