@@ -121,7 +121,7 @@ static void drop_separator(int *argc, char **argv)
     }
 }
 
-static int flush_results(int status)
+int cli_flush_results(int status)
 {
     if ((fflush(stdout) == 0 && !ferror(stdout)) || status == CLI_FAILED)
         return status;
@@ -136,7 +136,7 @@ static void print_command_help(const char *text)
     g_autofree char *local =
         g_convert_with_fallback(text, -1, nl_langinfo(CODESET), "UTF-8", "?", NULL, NULL, NULL);
     (void)fputs(local ? local : text, stdout);
-    if (flush_results(CLI_OK) != CLI_OK)
+    if (cli_flush_results(CLI_OK) != CLI_OK)
         exit(CLI_FAILED);
 }
 
@@ -232,5 +232,5 @@ int cli_main(const CliProgram *program, int argc, char **argv)
 
     int status = dispatch(program, argc, argv);
     cli_progress_clear();
-    return flush_results(status);
+    return cli_flush_results(status);
 }

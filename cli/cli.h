@@ -39,6 +39,9 @@ void cli_say(const char *format, ...) G_GNUC_PRINTF(1, 2);
 int cli_fail(const GError *error);
 int cli_usage_error(const char *format, ...) G_GNUC_PRINTF(1, 2);
 
+/* Returns `status`, or says why and returns CLI_FAILED if a write to standard output has failed. */
+int cli_flush_results(int status);
+
 /* Shows how far long work is, if standard error is a terminal. `fraction` is negative when the end is not
  * known. It reads the clock, so call it every few thousand steps. */
 void cli_progress(double fraction, double bus_seconds);

@@ -75,6 +75,8 @@ static int check(const char *path, Policy policy, void (*print)(const Verdict *,
         print(&verdict, text);
         (void)fputs(text->str, stdout);
     }
+    if (cli_flush_results(CLI_OK) != CLI_OK)
+        return CLI_FAILED;
     if (junit && !write_junit(junit, &verdict, &error))
         return cli_fail(error);
     return verdict_passes(&verdict) ? CLI_OK : CLI_WRONG;

@@ -219,7 +219,7 @@ full_disk() {
     for name in full.y4m full.yuv full.wav full.xml f-2.png f-2.ppm; do
         ln -s /dev/full $name
     done
-    echo before | tee kept.y4m >kept.wav
+    echo before | tee kept.y4m kept.xml >kept.wav
     {
         exits 2 isight-replay extract a.pcap --video full.y4m --audio kept.wav
         exits 2 isight-replay extract a.pcap --video full.yuv
@@ -227,12 +227,13 @@ full_disk() {
         exits 2 isight-replay extract a.pcap --video f-%d.png
         exits 2 isight-replay extract a.pcap --video f-%d.ppm
         exits 2 isight-replay check a.pcap --junit full.xml
+        exits 2 isight-replay check a.pcap --junit kept.xml >/dev/full
         for name in info dump check; do
             exits 2 isight-replay $name a.pcap >/dev/full
         done
     } 2>messages
-    same "$(grep -c 'cannot write: No space left on device' messages)" 9
-    same "$(cat kept.y4m kept.wav)" $'before\nbefore'
+    same "$(grep -c 'cannot write: No space left on device' messages)" 10
+    same "$(cat kept.y4m kept.wav kept.xml | xargs)" 'before before before'
 }
 
 input_is_spared() {
