@@ -87,3 +87,20 @@ vm_logs_a_crash() {
     exits 125 vm_run --kernel-log kernel.log -- sh -c 'echo c >/proc/sysrq-trigger'
     grep -q 'Kernel panic' kernel.log
 }
+
+# Debian's kernel has no way to warn on request, so the command logs what lockdep would, which ends in no panic.
+vm_fails_on_a_warning() {
+    vm_need
+    exits 125 vm_run -- sh -c 'echo "<3>WARNING: possible recursive locking detected" >/dev/kmsg' 2>said
+    grep 'recursive locking' said
+    grep 'has reported a bug' said
+}
+
+# With every other process stopped, the guest is as silent as one whose kernel no longer schedules.
+vm_fails_on_a_hang() {
+    vm_need
+    exits 125 vm_run -o run.pcap -- sh -c 'echo "<3>last words" >/dev/kmsg; kill -STOP -1; sleep 600' 2>said
+    grep 'last words' said
+    grep 'the guest hangs' said
+    isight-replay check run.pcap
+}
