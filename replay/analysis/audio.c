@@ -87,8 +87,15 @@ static bool follow_total(Analysis *analysis, Channel *channel, const IsoPacket *
     bool excused = analysis->last_loss > track->last.record || track->forgiving;
     /* Where an enable could have gone unseen, a total of 0 is a new start. */
     bool restarted = total == 0 && (excused || !iso->surely_on);
-    if (!track->in_step || total == track->next || total == track->detour || toggled || restarted)
+    if (track->in_step && total == track->next)
         return true;
+    /* After an enable there is no way back to the old count. */
+    if (!track->in_step || toggled)
+        track->detour = total;
+    if (total == track->detour || restarted) {
+        track->hole_size = 0;
+        return true;
+    }
 
     uint32_t ahead = total - track->next;
     bool forward = ahead < UINT32_MAX / 2;
@@ -106,7 +113,10 @@ static bool follow_total(Analysis *analysis, Channel *channel, const IsoPacket *
         return true;
     }
     track->stream.damaged_chunks += !track->forgiving;
-    return !late && total != track->last_total;
+    if (late || total == track->last_total)
+        return false;
+    track->hole_size = 0;
+    return true;
 }
 
 /* Whether the header is right in itself. */
@@ -196,7 +206,7 @@ static void take_chunk(Analysis *analysis, Channel *channel, IsoPacket *iso, con
     }
     if (!follow_total(analysis, channel, iso, header->total))
         return;
-    track->detour = track->in_step && header->total != track->detour ? track->next : header->total;
+    track->detour = header->total != track->detour ? track->next : header->total;
     track->next = track->last_total = header->total;
     track->in_step = true;
     track->forgiving = !right || iso->faulty;

@@ -11,7 +11,7 @@ struct AudioTrack {
     uint32_t next;   /* the total that the next chunk should have */
     uint32_t detour; /* or this, if only the last chunk's total was wrong */
     uint32_t last_total;
-    uint32_t hole, hole_size; /* the last samples that were made up as silence */
+    uint32_t hole, hole_size; /* the last samples of this count that were made up as silence */
 };
 
 /* Whether a packet on this channel is a chunk, if perhaps a faulty one. */

@@ -306,5 +306,7 @@ void frames_close_run(Analysis *analysis, Channel *channel, RecordEvent *next)
         deliver_periods(&cut);
         judge_rate(&cut);
     }
+    if (cut.stopped)
+        cut.track->owed = 0;
     run->count = 0;
 }

@@ -100,6 +100,61 @@ TEST(after_a_new_enable_the_total_may_restart_or_run_on)
     }
 }
 
+/* Stops the streams, and sends sound again. Returns the index of its first chunk, whose total is 0. */
+static unsigned record_again(Bench *b)
+{
+    stop_streams(b);
+    unsigned first = b->audio.items->len;
+    start_audio(b, 1);
+    pass(b, 400 * MS);
+    return first;
+}
+
+TEST(a_loss_in_one_recording_excuses_nothing_in_the_next)
+{
+    g_autoptr(Bench) b = bench_streaming();
+    for (unsigned i = 10; i < 14; i++)
+        sent_chunk(b, i)->omitted = true;
+    sent_chunk(b, 14)->after_gap = true;
+    unsigned first = record_again(b);
+    FINDS_NOTHING(b);
+    sent_chunk(b, first + 10)->omitted = true;
+    FINDS(b, "audio.gap camera", sent_chunk(b, first + 11));
+    sent_chunk(b, first + 10)->omitted = false;
+    sent_chunk(b, first + 20)->words[TOTAL] = 11 * 240;
+    FINDS(b, "audio.gap camera", sent_chunk(b, first + 20));
+}
+
+TEST(a_loss_excuses_nothing_once_the_total_has_gone_back)
+{
+    g_autoptr(Bench) b = bench_streaming();
+    for (unsigned i = 10; i < 14; i++)
+        sent_chunk(b, i)->omitted = true;
+    sent_chunk(b, 14)->after_gap = true;
+    for (unsigned i = 20; i < b->audio.items->len; i++)
+        sent_chunk(b, i)->words[TOTAL] -= 19 * 240;
+    sent_chunk(b, 29)->omitted = true;
+    CHECK_EQ(FINDS(b, "audio.gap camera", sent_chunk(b, 20)), 2);
+}
+
+TEST(one_total_that_is_too_high_excuses_no_later_loss)
+{
+    g_autoptr(Bench) b = bench_streaming();
+    sent_chunk(b, 10)->words[TOTAL] += 10 * 240;
+    sent_chunk(b, 15)->omitted = true;
+    CHECK_EQ(FINDS(b, "audio.gap camera", sent_chunk(b, 10)), 2);
+}
+
+TEST(a_loss_as_long_as_the_last_recording_is_a_gap)
+{
+    g_autoptr(Bench) b = bench_streaming();
+    unsigned first = record_again(b);
+    for (unsigned i = 1; i <= first; i++)
+        sent_chunk(b, first + i)->omitted = true;
+    FINDS(b, "audio.gap camera", sent_chunk(b, 2 * first + 1));
+    CHECK_EQ(b->sound->len, b->audio.items->len * 240 * 4);
+}
+
 TEST(a_chunk_lost_to_a_reset_is_nobodys_fault)
 {
     g_autoptr(Bench) b = bench_streaming();

@@ -236,6 +236,24 @@ TEST(a_frame_with_a_packet_too_many_is_long)
     FINDS_NOTHING(b);
 }
 
+TEST(a_short_frame_before_a_stop_excuses_no_long_one_after_it)
+{
+    g_autoptr(Bench) b = bench_claimed();
+    toggle_resources(b, UNITS);
+    start_video(b, "1", FW_RATE_30, 0);
+    b->bursts = true;
+    pass(b, 600);
+    sent_packet(b, 1, 100)->omitted = true;
+    sent_packet(b, 1, 101)->after_gap = true;
+    stop_streams(b);
+    start_video(b, "1", FW_RATE_30, 0);
+    pass(b, 253);
+    REQUIRE(b->video.sent == 240);
+    Item *extra = put_packet(b, sent_packet(b, 1, 239)->packet, FW_ACK_NONE_DUE);
+    Item *last = linger(b, 100 * MS);
+    FINDS_BETWEEN(b, "video.long-frame camera", extra, last);
+}
+
 TEST(a_frame_cut_by_a_stop_a_reset_or_the_iris_is_nobodys_fault)
 {
     g_autoptr(Bench) b = bench_streaming();
