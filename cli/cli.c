@@ -14,6 +14,7 @@
 #include <unistd.h>
 
 enum { PROGRESS_DELAY_US = 500000, PROGRESS_INTERVAL_US = 100000, SAME_INTERRUPT_MS = 1000 };
+enum { LARGEST_FROM_HEAP = 2 << 20, MOST_KEPT_FREE = 16 << 20 };
 
 static const char *program_name;
 static const char *command_name;
@@ -223,6 +224,9 @@ int cli_main(const CliProgram *program, int argc, char **argv)
     hold_closed_descriptors();
     /* Our threads seldom allocate, and a heap for each would take 64 MB from a limit on addresses. */
     mallopt(M_ARENA_MAX, 1);
+    /* A frame's buffers stay in the heap for the next frame, which spares it their page faults. */
+    mallopt(M_MMAP_THRESHOLD, LARGEST_FROM_HEAP);
+    mallopt(M_TRIM_THRESHOLD, MOST_KEPT_FREE);
     program_name = program->name;
     /* Only the character set: numbers keep their point in every language. */
     (void)setlocale(LC_CTYPE, "");

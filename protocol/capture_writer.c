@@ -5,8 +5,10 @@
 #include "protocol/clock.h"
 #include "protocol/crew.h"
 #include "protocol/output.h"
+#include "protocol/pages.h"
 #include "protocol/plain_pcap.h"
 
+#include <fcntl.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -24,6 +26,7 @@ struct FwCaptureWriter {
     FwOutput *output;
     FwCrew *crew;
     Block *block; /* being filled */
+    Block *own;   /* filled in a job's place if a thread writes: short stores stall on what that has read */
     GError *failure;
 };
 
@@ -40,14 +43,26 @@ static bool write_block(void *job, void *context, GError **error)
     return true;
 }
 
+/* A pipe of the usual 64 KB has its two ends take turns. Anything else, or a refusal, stays as it is. */
+static void widen_pipe(int fd)
+{
+    if (fcntl(fd, F_GETPIPE_SZ) < 2 * BLOCK_SIZE)
+        (void)fcntl(fd, F_SETPIPE_SZ, 2 * BLOCK_SIZE);
+}
+
 static void begin_block(FwCaptureWriter *writer)
 {
-    writer->block = fw_crew_job(writer->crew);
+    writer->block = writer->own ? writer->own : fw_crew_job(writer->crew);
     writer->block->size = 0;
 }
 
 static void end_block(FwCaptureWriter *writer)
 {
+    if (writer->own) {
+        Block *job = fw_crew_job(writer->crew);
+        job->size = writer->own->size;
+        memcpy(job->bytes, writer->own->bytes, job->size);
+    }
     fw_crew_give(writer->crew, writer->failure ? NULL : &writer->failure);
     begin_block(writer);
 }
@@ -77,6 +92,10 @@ FwCaptureWriter *fw_capture_writer_new(const char *path, FwWriteMode mode, GErro
     FwCaptureWriter *writer = g_new0(FwCaptureWriter, 1);
     writer->output = g_steal_pointer(&output);
     writer->crew = fw_crew_new(mode == FW_WRITE_BEHIND, sizeof(Block), write_block, writer->output);
+    if (mode == FW_WRITE_BEHIND) {
+        writer->own = fw_pages_new(sizeof(Block));
+        widen_pipe(fileno(fw_output_stream(writer->output)));
+    }
     begin_block(writer);
     append(writer, fw_plain_pcap_header, sizeof fw_plain_pcap_header);
     return writer;
@@ -89,6 +108,7 @@ void fw_capture_writer_free(FwCaptureWriter *writer)
     /* A pipe's reader has had a part of the last record, and gets the rest. */
     fw_capture_writer_flush(writer);
     fw_crew_free(writer->crew);
+    g_free(writer->own);
     fw_output_free(writer->output);
     g_clear_error(&writer->failure);
     g_free(writer);

@@ -1,5 +1,7 @@
 #include "protocol/crew.h"
 
+#include "protocol/pages.h"
+
 #include <pthread.h>
 #include <signal.h>
 
@@ -115,7 +117,7 @@ static bool wait_until_at_most(FwCrew *crew, unsigned unfinished, GError **error
 void *fw_crew_job(FwCrew *crew)
 {
     if (!crew->next)
-        crew->next = g_malloc(crew->job_size);
+        crew->next = fw_pages_new(crew->job_size);
     return crew->next;
 }
 

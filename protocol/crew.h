@@ -16,7 +16,7 @@ FwCrew *fw_crew_new(unsigned threads, size_t job_size, FwJobFunc func, void *con
 void fw_crew_free(FwCrew *crew);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(FwCrew, fw_crew_free)
 
-/* The buffer for the next job, the same until that is given. */
+/* The buffer for the next job, the same until that is given. It starts a page. */
 void *fw_crew_job(FwCrew *crew);
 /* False from the first failure on, which may be an earlier job's. */
 bool fw_crew_give(FwCrew *crew, GError **error);

@@ -1,5 +1,6 @@
 #include "replay/analysis/video.h"
 
+#include "protocol/pages.h"
 #include "replay/analysis/frames.h"
 #include "replay/analysis/state.h"
 
@@ -203,7 +204,7 @@ static bool make_track(Analysis *analysis, Channel *channel, const IsoPacket *is
     analysis->streams.video_tracks++;
     channel->video = g_new0(VideoTrack, 1);
     if (analysis->options.keep_pictures) {
-        channel->video->run.bytes = g_malloc(RUN_MAX_BYTES + LONGEST_PAYLOAD);
+        channel->video->run.bytes = fw_pages_new(RUN_MAX_BYTES + LONGEST_PAYLOAD);
         channel->video->picture = g_malloc(FW_MAX_FRAME_BYTES);
     }
     return true;
