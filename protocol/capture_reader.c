@@ -136,8 +136,7 @@ static Stored next_plain(FwCaptureReader *reader, GError **damage)
 {
     FwPcapFrame frame = {0};
     const uint8_t *bytes = fw_plain_pcap_next(reader->plain, &frame, damage);
-    /* libpcap and Wireshark take the fraction as signed. */
-    return (Stored){bytes, frame.captured, frame.length, frame.seconds, (int32_t)frame.nanoseconds};
+    return (Stored){bytes, frame.captured, frame.length, frame.seconds, frame.nanoseconds};
 }
 
 static Stored next_by_libpcap(FwCaptureReader *reader, GError **damage)
@@ -146,7 +145,7 @@ static Stored next_by_libpcap(FwCaptureReader *reader, GError **damage)
     const uint8_t *bytes;
     int status = pcap_next_ex(reader->pcap, &header, &bytes);
     if (status == 1) {
-        /* libpcap hands a pcap file's unsigned seconds over as signed ones. */
+        /* Before 1.10.5, libpcap hands a pcap file's unsigned seconds over as signed ones. */
         int64_t seconds = reader->is_pcapng ? header->ts.tv_sec : (int64_t)(uint32_t)header->ts.tv_sec;
         return (Stored){bytes, header->caplen, header->len, seconds, header->ts.tv_usec};
     }

@@ -119,7 +119,8 @@ bool fw_capture_write(FwCaptureWriter *writer, const FwRecord *record)
     if (writer->failure)
         return false;
     FwRecord stamped = *record;
-    fw_record_set_time(&stamped, record->time_ns / FW_NS_PER_SECOND, record->time_ns % FW_NS_PER_SECOND);
+    int64_t given_ns = record->time_ns < 0 ? -FW_NS_PER_SECOND : record->time_ns;
+    fw_record_set_time(&stamped, given_ns / FW_NS_PER_SECOND, given_ns % FW_NS_PER_SECOND);
     uint64_t time_ns = (uint64_t)stamped.time_ns;
     uint32_t captured = MIN(record->captured, FW_CAPTURE_SNAP_LENGTH - PREFIX_SIZE);
     struct {

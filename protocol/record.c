@@ -83,8 +83,9 @@ bool fw_record_decode(const uint8_t *bytes, uint32_t captured, uint32_t length, 
 void fw_record_set_time(FwRecord *record, int64_t seconds, int64_t nanoseconds)
 {
     const int64_t latest_ns = ((int64_t)UINT32_MAX + 1) * FW_NS_PER_SECOND - 1;
-    /* A writer that rounds may give a fraction of exactly one second. */
-    int64_t fraction_ns = CLAMP(nanoseconds, 0, FW_NS_PER_SECOND);
+    /* A writer that rounds may give a fraction of exactly one second. The field is unsigned, but Wireshark
+     * and libpcap before 1.10.5 hand a large one over as negative. */
+    int64_t fraction_ns = nanoseconds < 0 ? FW_NS_PER_SECOND : MIN(nanoseconds, FW_NS_PER_SECOND);
     int64_t time_ns = CLAMP(seconds, -2, (int64_t)UINT32_MAX + 1) * FW_NS_PER_SECOND + fraction_ns;
     record->time_ns = CLAMP(time_ns, 0, latest_ns);
     if (record->time_ns != time_ns || fraction_ns != nanoseconds)

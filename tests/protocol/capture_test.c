@@ -95,17 +95,24 @@ TEST(libpcap_reads_back_records_that_straddle_the_writers_blocks)
     CHECK_EQ(fw_capture_read(reader, &record, NULL), FW_READ_END);
 }
 
-TEST(a_time_after_2106_is_written_as_the_last_one_and_marked)
+static void check_written_as_approximate(int64_t time_ns, const char *stamp)
 {
-    g_autofree char *path = test_path("late.pcap");
+    g_autofree char *path = test_path("outside.pcap");
     g_autoptr(FwCaptureWriter) writer = fw_capture_writer_new(path, FW_WRITE_IN_TURN, NULL);
-    FwRecord record = fw_record_blank(FW_KIND_RESET, INT64_C(4294967296000000000));
+    FwRecord record = fw_record_blank(FW_KIND_RESET, time_ns);
     REQUIRE(fw_capture_write(writer, &record) && fw_capture_writer_commit(writer, NULL));
     g_autofree char *bytes = NULL;
     size_t size;
     REQUIRE(g_file_get_contents(path, &bytes, &size, NULL) && size == 68);
-    CHECK_BYTES(bytes + 24, 8, "ffffffff ffc99a3b");
+    CHECK_BYTES(bytes + 24, 8, stamp);
     CHECK_BYTES(bytes + 62, 2, "0040");
+}
+
+TEST(a_time_before_1970_or_after_2106_is_written_as_the_nearest_one_and_marked)
+{
+    check_written_as_approximate(INT64_C(4294967296000000000), "ffffffff ffc99a3b");
+    check_written_as_approximate(-1, "00000000 00000000");
+    check_written_as_approximate(INT64_MIN, "00000000 00000000");
 }
 
 TEST(a_capture_is_read_in_either_byte_order_and_precision)
@@ -160,6 +167,16 @@ TEST(a_time_that_cannot_be_held_is_marked_and_its_record_is_kept)
                 ";0" FLAGS "42 ");
     CHECK_READS(PCAP "00000001 3b9aca01 0000002c 0000002c" TAGS RESPONSE, "2000000000" FLAGS "42 ");
     CHECK_READS(PCAP "00000001 3b9aca00 0000002c 0000002c" TAGS RESPONSE, "2000000000" FLAGS "2 ");
+}
+
+TEST(a_fraction_with_its_top_bit_set_is_too_large_in_every_form_of_pcap)
+{
+#define LITTLE_ENDIAN_PCAP(magic, reserved) \
+    magic "02000400 00000000" reserved "00000400 fc000000 01000000 07000080 2c000000 2c000000" TAGS RESPONSE
+    CHECK_READS(LITTLE_ENDIAN_PCAP("4d3cb2a1", "00000000"), "2000000000" FLAGS "42 ");
+    CHECK_READS(LITTLE_ENDIAN_PCAP("4d3cb2a1", "01000000"), "2000000000" FLAGS "42 ");
+    CHECK_READS(LITTLE_ENDIAN_PCAP("d4c3b2a1", "00000000"), "2000000000" FLAGS "42 ");
+    CHECK_READS(PCAP "00000001 80000007 0000002c 0000002c" TAGS RESPONSE, "2000000000" FLAGS "42 ");
 }
 
 TEST(a_record_longer_than_the_snap_length_is_read_whole)
