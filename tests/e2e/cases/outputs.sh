@@ -62,10 +62,11 @@ outputs_append_to_a_descriptor() {
     same "$(head -n 1 log) $(grep -c '<testsuites>' log)" 'before 2'
 }
 
-# outputs_await PID TEXT: until the process's status or place of waiting matches.
+# outputs_await PID TEXT: until the process's status, or the place where one of its threads waits, matches.
 outputs_await() {
     for _ in {1..1000}; do
-        ! grep -qsE "$2" "/proc/$1/status" "/proc/$1/wchan" || return 0
+        ! grep -qsE "$2" "/proc/$1/status" "/proc/$1"/task/*/wchan || return 0
+        [ -d "/proc/$1" ] || fail "the program ended before /proc showed '$2'"
         sleep 0.01
     done
     kill -KILL "$1"
@@ -82,29 +83,29 @@ outputs_signal_ends_the_wait_for_a_reader() {
     exits 143 wait $!
 }
 
-# As timeout(1) sends them. The reader keeps the program from ending between the two.
-outputs_survive_a_doubled_signal() {
+# Starts a recording into a pipe that descriptor 3 holds open, and signals it once the pipe is full. Any sooner,
+# the whole capture may fit into the pipe, and the program ends. Returns when the handler has run.
+outputs_signal_a_stuck_write() {
     mkfifo pipe
     isight-sim record --duration 1h -o pipe &
-    {
-        dd bs=1000 count=1 iflag=fullblock status=none
-        outputs_await $! 'State:.S'
-        kill $!
-        outputs_await $! 'ShdPnd:.0+$'
-        kill $!
-        cat
-    } <pipe >a.pcap
+    exec 3<pipe
+    outputs_await $! 'pipe_write|pipe_wait'
+    kill $!
+    outputs_await $! 'ShdPnd:.0+$'
+    outputs_await $! 'State:.S'
+}
+
+# As timeout(1) sends them.
+outputs_survive_a_doubled_signal() {
+    outputs_signal_a_stuck_write
+    kill $!
+    cat <&3 >a.pcap
     wait $!
     isight-replay check a.pcap --strict
 }
 
 outputs_later_signal_ends_a_stuck_write() {
-    mkfifo pipe
-    isight-sim record --duration 1h -o pipe &
-    exec 3<pipe
-    head -c 1 <&3 >first
-    kill $!
-    outputs_await $! 'ShdPnd:.0+$'
+    outputs_signal_a_stuck_write
     sleep 1.2
     kill $!
     exec 3<&-
