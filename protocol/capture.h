@@ -25,6 +25,9 @@ const char *fw_capture_format(const uint8_t *head, size_t size);
 FwCaptureReader *fw_capture_reader_new(FwInput *input, GError **error);
 void fw_capture_reader_free(FwCaptureReader *reader);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(FwCaptureReader, fw_capture_reader_free)
+/* From here on, a file in the form that we write is read on a second thread, which takes the payloads' CRCs.
+ * That slows a caller who reads the payloads. Not for an input that may block, such as a pipe. */
+void fw_capture_read_ahead(FwCaptureReader *reader);
 /* The record's body is valid until the next call. */
 FwReadResult fw_capture_read(FwCaptureReader *reader, FwRecord *record, GError **error);
 

@@ -102,6 +102,12 @@ void fw_capture_reader_free(FwCaptureReader *reader)
     g_free(reader);
 }
 
+void fw_capture_read_ahead(FwCaptureReader *reader)
+{
+    if (reader->plain)
+        fw_plain_pcap_read_ahead(reader->plain);
+}
+
 /* The size of the upper-PDU tags if they name our dissector, else 0. Other tools may add tags of their own.
  */
 static uint32_t tags_size(const uint8_t *bytes, uint32_t size)
@@ -178,6 +184,8 @@ FwReadResult fw_capture_read(FwCaptureReader *reader, FwRecord *record, GError *
     reader->count++;
     if (stored.bytes && decode(&stored, record, &cause)) {
         reader->any_read = true;
+        if (reader->plain)
+            record->taken = fw_plain_pcap_crc(reader->plain);
         return FW_READ_RECORD;
     }
     const GError *failure = fw_input_failure(reader->input);

@@ -100,7 +100,7 @@ static void start_threads(FwCrew *crew)
     pthread_sigmask(SIG_SETMASK, &before, NULL);
 }
 
-static bool wait_until_at_most(FwCrew *crew, unsigned unfinished, GError **error)
+bool fw_crew_wait(FwCrew *crew, unsigned unfinished, GError **error)
 {
     g_mutex_lock(&crew->lock);
     while (crew->unfinished > unfinished)
@@ -132,10 +132,10 @@ bool fw_crew_give(FwCrew *crew, GError **error)
         do_oldest(crew);
     g_cond_signal(&crew->given);
     g_mutex_unlock(&crew->lock);
-    return wait_until_at_most(crew, crew->threads->len + SPARE_JOBS - 1, error);
+    return fw_crew_wait(crew, crew->threads->len + SPARE_JOBS - 1, error);
 }
 
 bool fw_crew_finish(FwCrew *crew, GError **error)
 {
-    return wait_until_at_most(crew, 0, error);
+    return fw_crew_wait(crew, 0, error);
 }

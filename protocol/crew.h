@@ -20,5 +20,7 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(FwCrew, fw_crew_free)
 void *fw_crew_job(FwCrew *crew);
 /* False from the first failure on, which may be an earlier job's. */
 bool fw_crew_give(FwCrew *crew, GError **error);
+/* Waits until at most that many jobs are not done. */
+bool fw_crew_wait(FwCrew *crew, unsigned unfinished, GError **error);
 /* Waits until every job that was given is done. */
 bool fw_crew_finish(FwCrew *crew, GError **error);

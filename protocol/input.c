@@ -14,7 +14,8 @@ struct FwInput {
     int fd; /* -1 with a function */
     FwInputFunc func;
     void *context;
-    int64_t file_size, file_read;
+    int64_t file_size;
+    _Atomic int64_t file_read;
     GByteArray *head; /* peeked at and not yet delivered, from `head_at` on */
     size_t head_at;
     GError *failure; /* sticks once set */

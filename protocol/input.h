@@ -30,5 +30,5 @@ const GError *fw_input_failure(const FwInput *input);
 /* Reads some bytes; 0 at the end, -1 on an error. A cut or corrupt gzip stream is FW_ERROR_DAMAGED. */
 ssize_t fw_input_read(FwInput *input, void *buffer, size_t size, GError **error);
 
-/* How much of the file has been read, from 0 to 1; negative for a pipe. */
+/* How much of the file has been read, from 0 to 1; negative for a pipe. Another thread may be reading. */
 double fw_input_progress(const FwInput *input);

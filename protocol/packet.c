@@ -1,7 +1,5 @@
 #include "protocol/packet.h"
 
-#include "protocol/crc.h"
-
 #include <string.h>
 
 uint32_t fw_header_size(uint8_t tcode)
@@ -120,23 +118,29 @@ FwDecodeResult fw_packet_decode(const uint8_t *wire, uint32_t size, bool with_cr
     return FW_DECODED;
 }
 
-static FwCrc check_crc(const uint8_t *wire, uint32_t size, uint32_t start, uint32_t covered)
+static FwCrc check_crc(const uint8_t *wire, uint32_t size, uint32_t start, uint32_t covered, FwTakenCrc taken)
 {
     if (size < start + covered + 4)
         return (FwCrc){FW_CRC_ABSENT, 0, 0};
     uint32_t stored = fw_get32(wire + start + covered);
-    uint32_t computed = fw_crc32(wire + start, covered);
+    bool known = taken.bytes == wire + start && taken.size == covered;
+    uint32_t computed = known ? taken.crc : fw_crc32(wire + start, covered);
     return (FwCrc){stored == computed ? FW_CRC_GOOD : FW_CRC_BAD, stored, computed};
 }
 
 FwCrc fw_packet_header_crc(const FwPacket *packet, const uint8_t *wire, uint32_t size)
 {
-    return check_crc(wire, size, 0, fw_header_size(packet->tcode));
+    return check_crc(wire, size, 0, fw_header_size(packet->tcode), (FwTakenCrc){0});
 }
 
 FwCrc fw_packet_data_crc(const FwPacket *packet, const uint8_t *wire, uint32_t size)
 {
+    return fw_packet_data_crc_with(packet, wire, size, (FwTakenCrc){0});
+}
+
+FwCrc fw_packet_data_crc_with(const FwPacket *packet, const uint8_t *wire, uint32_t size, FwTakenCrc taken)
+{
     if (!carries_data(packet))
         return (FwCrc){FW_CRC_ABSENT, 0, 0};
-    return check_crc(wire, size, fw_header_size(packet->tcode) + 4, fw_padded(packet->data_length));
+    return check_crc(wire, size, fw_header_size(packet->tcode) + 4, fw_padded(packet->data_length), taken);
 }

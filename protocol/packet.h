@@ -3,6 +3,7 @@
 
 #include "protocol/bytes.h"
 #include "protocol/codes.h"
+#include "protocol/crc.h"
 
 /* Quadlet 0 of an asynchronous header. */
 #define FW_HEADER_DESTINATION 0xffff0000U
@@ -104,3 +105,5 @@ typedef struct {
 /* The CRCs of a decoded packet that was captured with them. */
 FwCrc fw_packet_header_crc(const FwPacket *packet, const uint8_t *wire, uint32_t size);
 FwCrc fw_packet_data_crc(const FwPacket *packet, const uint8_t *wire, uint32_t size);
+/* The same, without reading the data if `taken` is of exactly those bytes. */
+FwCrc fw_packet_data_crc_with(const FwPacket *packet, const uint8_t *wire, uint32_t size, FwTakenCrc taken);

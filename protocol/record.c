@@ -75,6 +75,7 @@ bool fw_record_decode(const uint8_t *bytes, uint32_t captured, uint32_t length, 
     record->flags = fw_get16(bytes + 6);
     record->cycle_time = fw_get32(bytes + 8);
     record->body = bytes + bytes[1];
+    record->taken = (FwTakenCrc){0};
     record->captured = captured - bytes[1];
     record->length = MAX(length, captured) - bytes[1];
     return true;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "protocol/codes.h"
+#include "protocol/crc.h"
 #include "protocol/error.h"
 
 enum { FW_RECORD_VERSION = 1, FW_RECORD_HEADER_SIZE = 12 };
@@ -37,6 +38,7 @@ typedef struct {
     const uint8_t *body; /* borrowed */
     uint32_t captured;   /* the bytes at `body` */
     uint32_t length;     /* the bytes that the body had before anything cut it */
+    FwTakenCrc taken;    /* of some bytes of the body, if the reader has gone ahead */
 } FwRecord;
 
 /* Where a producer of records delivers them. */

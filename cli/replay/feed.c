@@ -124,6 +124,7 @@ int feed_trace(Trace *trace, Analysis *analysis, const bool *stop)
 
 int feed_survey(Trace *trace, Survey *survey)
 {
+    trace_read_ahead(trace);
     survey->summary = summary_new();
     AnalysisSink sink = summary_sink(survey->summary);
     survey->analysis = analysis_new(&(AnalysisOptions){0}, &sink);

@@ -31,7 +31,7 @@ static void decode_packet(Decoded *decoded, const FwRecord *record)
         return;
     decoded->header_crc = fw_packet_header_crc(packet, record->body, record->captured);
     if (!decoded->wrong_length && decoded->header_crc.status != FW_CRC_BAD)
-        decoded->data_crc = fw_packet_data_crc(packet, record->body, record->captured);
+        decoded->data_crc = fw_packet_data_crc_with(packet, record->body, record->captured, record->taken);
 }
 
 void decoded_init(Decoded *decoded, const FwRecord *record)

@@ -159,3 +159,9 @@ double trace_progress(const Trace *trace)
 {
     return fw_input_progress(trace->input);
 }
+
+void trace_read_ahead(Trace *trace)
+{
+    if (trace->capture && trace_progress(trace) >= 0)
+        fw_capture_read_ahead(trace->capture);
+}

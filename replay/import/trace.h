@@ -40,3 +40,5 @@ const char *trace_format(const Trace *trace);
 const TraceReport *trace_report(const Trace *trace);
 /* From 0 to 1; negative for a pipe. */
 double trace_progress(const Trace *trace);
+/* For a caller that leaves the payloads alone: fw_capture_read_ahead(), where it can be done. */
+void trace_read_ahead(Trace *trace);

@@ -7,6 +7,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     g_autoptr(Trace) trace = trace_open(fuzz_file(data, size), NULL);
     if (!trace)
         return 0;
+    if (size % 2)
+        trace_read_ahead(trace);
     Readers *readers = readers_new();
     FwRecord record;
     for (FwReadResult result;

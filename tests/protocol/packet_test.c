@@ -264,3 +264,17 @@ TEST(a_configuration_packet_with_neither_flag_is_extended)
     CHECK(!fw_phy_is_extended(0x02800000));
     CHECK(!fw_phy_is_extended(0x41000000));
 }
+
+TEST(a_crc_taken_ahead_counts_only_for_exactly_the_data)
+{
+    g_autoptr(GByteArray) wire = test_hex(claim);
+    FwPacket packet;
+    fw_packet_decode(wire->data, wire->len, true, &packet);
+    for (uint32_t at = 16; at <= 24; at += 4) {
+        for (uint32_t size = 4; size <= 12; size += 4) {
+            FwTakenCrc wrong = {wire->data + at, size, 0};
+            CHECK_EQ(fw_packet_data_crc_with(&packet, wire->data, wire->len, wrong).status,
+                     at == 20 && size == 8 ? FW_CRC_BAD : FW_CRC_GOOD);
+        }
+    }
+}

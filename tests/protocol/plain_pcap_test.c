@@ -22,11 +22,13 @@ static ssize_t trickle(void *context, void *buffer, size_t size)
 }
 
 /* Every read's result, as text, without the details of damage. */
-static char *read_all(const GByteArray *file, size_t most_at_once)
+static char *read_all(const GByteArray *file, size_t most_at_once, bool ahead)
 {
     Trickle from = {file, 0, most_at_once};
     g_autoptr(FwInput) input = fw_input_new("file", trickle, &from, NULL);
     g_autoptr(FwCaptureReader) reader = fw_capture_reader_new(input, NULL);
+    if (ahead)
+        fw_capture_read_ahead(reader);
     GString *text = g_string_new(NULL);
     for (FwReadResult result = FW_READ_RECORD; result == FW_READ_RECORD || result == FW_READ_SKIPPED;) {
         FwRecord record;
@@ -45,11 +47,13 @@ static char *read_all(const GByteArray *file, size_t most_at_once)
 
 static char *check_against_libpcap(GByteArray *file, size_t most_at_once)
 {
-    char *ours = read_all(file, most_at_once);
+    char *ours = read_all(file, most_at_once, false);
+    g_autofree char *ours_ahead = read_all(file, most_at_once, true);
     file->data[RESERVED_AT] = 1;
-    g_autofree char *theirs = read_all(file, most_at_once);
+    g_autofree char *theirs = read_all(file, most_at_once, false);
     file->data[RESERVED_AT] = 0;
     CHECK_STR(ours, theirs);
+    CHECK_STR(ours_ahead, theirs);
     return ours;
 }
 
@@ -97,4 +101,44 @@ TEST(the_longest_record_is_read_wherever_it_lies_and_a_longer_one_is_not)
     g_free(check_against_libpcap(file, 65537));
     g_autofree char *text = check_against_libpcap(file, SIZE_MAX);
     CHECK_CONTAINS(text, "record 8: the file is unreadable from here");
+}
+
+/* Several times what is read ahead at once. */
+static GByteArray *long_file(guint32 seed)
+{
+    g_autoptr(GRand) random = g_rand_new_with_seed(seed);
+    uint32_t sizes[4000];
+    for (size_t i = 0; i < G_N_ELEMENTS(sizes); i++)
+        sizes[i] = (uint32_t)g_rand_int_range(random, 28, i % 2 ? 300 : 5000);
+    return file_of(sizes, G_N_ELEMENTS(sizes));
+}
+
+TEST(a_long_file_is_read_as_by_libpcap_whole_or_cut_around_a_block)
+{
+    g_autoptr(GByteArray) file = long_file(1);
+    g_autofree char *text = check_against_libpcap(file, SIZE_MAX);
+    CHECK_CONTAINS(text, " 3999000000007 ");
+    for (guint size = (1 << 20) + 4200; size > (1 << 20) - 1000; size -= 700)
+        g_free(check_against_libpcap(g_byte_array_set_size(file, size), size % 200 ? 4096 : SIZE_MAX));
+}
+
+TEST(reading_ahead_may_start_and_stop_anywhere_and_takes_the_crc_of_each_long_payload)
+{
+    g_autoptr(GByteArray) file = long_file(2);
+    for (uint32_t from = 0; from < 2000; from += 333) {
+        g_autoptr(FwInput) input = fw_input_new("file", trickle, &(Trickle){file, 0, SIZE_MAX}, NULL);
+        g_autoptr(FwCaptureReader) reader = fw_capture_reader_new(input, NULL);
+        for (uint32_t i = 0; i < from + 2000; i++) {
+            if (i == from)
+                fw_capture_read_ahead(reader);
+            FwRecord record;
+            REQUIRE(fw_capture_read(reader, &record, NULL) == FW_READ_RECORD);
+            CHECK_EQ(record.time_ns / 1000000000, i);
+            CHECK_EQ(record.taken.bytes != NULL, i >= from && record.captured >= 212);
+            if (!record.taken.bytes)
+                continue;
+            CHECK(record.taken.bytes == record.body + 8 && record.taken.size == record.captured - 12);
+            CHECK_EQ(record.taken.crc, fw_crc32(record.body + 8, record.captured - 12));
+        }
+    }
 }

@@ -350,3 +350,28 @@ junit_follows_the_policy() {
     exits 1 isight-replay check a.pcap --strict --ignore iris.read --junit - >report.xml
     junit_says 'concat(//testcase[failure]/@name, " ", //testcase[skipped]/@name)' 'factory.access iris.read'
 }
+
+# A file is read ahead in blocks and a pipe is not. The flips lie in payloads of different blocks.
+flipped_payloads_are_found_however_they_are_read() {
+    need python3
+    isight-sim record --mode 3 --fps 30 --duration 300ms -o a.pcap
+    python3 - >flipped <<'END'
+data = bytearray(open("a.pcap", "rb").read())
+at, number, due = 24, 0, 1 << 20
+while at < len(data):
+    size = int.from_bytes(data[at + 8:at + 12], "little")
+    at, number = at + 16 + size, number + 1
+    if size > 2000 and at > due:
+        data[at - 5] ^= 1
+        due += 700000
+        print(number)
+open("a.pcap", "wb").write(data)
+END
+    same "$(wc -l <flipped)" 7
+    gzip -1 <a.pcap >a.gz
+    # shellcheck disable=SC2002 # it must be a pipe
+    cat a.pcap | exits 1 isight-replay check - --json >piped
+    exits 1 isight-replay check - --json <a.pcap | cmp - piped
+    exits 1 isight-replay check - --json <a.gz | cmp - piped
+    grep "\"record\": $(head -n 1 flipped),.*\"count\": 7, \"last_record\": $(tail -n 1 flipped)," piped
+}
