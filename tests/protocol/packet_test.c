@@ -57,9 +57,9 @@ TEST(the_packet_crc_is_crc_32_bzip2)
 
 TEST(the_packet_crc_is_right_at_every_length_and_alignment)
 {
-    uint8_t bytes[700];
+    uint8_t bytes[4200];
     for (size_t i = 0; i < sizeof bytes; i++)
-        bytes[i] = (uint8_t)(i * i + 7);
+        bytes[i] = (uint8_t)(i * i * i % 4099);
     for (size_t start = 0; start < 4; start++) {
         uint32_t crc = 0xffffffff;
         for (size_t end = start; end < sizeof bytes; end++) {
