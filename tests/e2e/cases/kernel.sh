@@ -109,7 +109,8 @@ END
     kn_says iris-closes 'read error: Input/output error'
     kn_says iris-shut 'Unable to install hw params'
     kn_sound unplug '[0-9]+ exact'
-    kn_says unplug 'No such device'
+    # The driver signals an overrun and then disconnects the card; the reader may wake after either.
+    kn_says unplug 'xrun.*No such device|File descriptor in bad state'
     kn_says cards 'no soundcards'
 
     # The driver enables the stream once a recording, whatever happens to it.
