@@ -39,7 +39,7 @@ struct Guest {
     guint console_source, control_source, watchdog;
     GString *console_text, *line;
     unsigned silent_s;
-    bool ready, started, exited, dismissed, hung, complained, write_failed;
+    bool ready, started, exited, dismissed, hung, halted, complained, write_failed;
     int signal; /* the last that was meant for the command */
     int status;
 };
@@ -129,6 +129,8 @@ static bool read_console(Guest *guest)
         if (bytes[i] == ' ' && text->len > 16) {
             const char *end = text->str + text->len - 16;
             guest->complained |= g_str_has_suffix(end, "] WARNING: ") || g_str_has_suffix(end, "] BUG: ");
+            /* A panic that comes before the kernel has read its options does not end QEMU. */
+            guest->halted |= g_str_has_suffix(end, "---[ end Kernel ");
         }
     }
     if (text->len > 2 * CONSOLE_KEPT_BYTES)
@@ -190,7 +192,7 @@ static gboolean count_silence(void *context)
 static CommandRemoteState state(void *context)
 {
     const Guest *guest = context;
-    if (guest->hung || guest->dismissed)
+    if (guest->hung || guest->halted || guest->dismissed)
         return COMMAND_REMOTE_OVER;
     return guest->ready ? COMMAND_REMOTE_READY : COMMAND_REMOTE_PREPARING;
 }

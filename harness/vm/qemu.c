@@ -63,6 +63,7 @@ char **qemu_arguments(const QemuMachine *machine)
     /* Whatever goes wrong in the kernel ends in a panic, which ends QEMU. */
     static const char strict[] = "panic=-1 reboot=t oops=panic panic_on_warn=1 softlockup_panic=1 "
                                  "hung_task_panic=1 sysctl.kernel.hung_task_timeout_secs=30";
+    static const char console[] = "console=ttyS0 loglevel=5 printk.time=1 earlyprintk=ttyS0";
     static const char quick[] = "mitigations=off cryptomgr.notests no_timer_check tsc=reliable";
     GPtrArray *words = g_ptr_array_new();
     g_ptr_array_add(words, g_strdup(machine->program));
@@ -70,8 +71,10 @@ char **qemu_arguments(const QemuMachine *machine)
     g_ptr_array_add(words, g_strdup("-no-user-config"));
     g_ptr_array_add(words, g_strdup("-no-reboot"));
     add(words, "-display", "none");
-    /* On the pc and q35 boards, QEMU 10 crashes with the proxy device unless it has KVM. */
-    add(words, "-machine", "microvm,pcie=on,rtc=on,memory-backend=ram");
+    /* On the pc and q35 boards, QEMU 10 crashes with the proxy device unless it has KVM.
+     * Neither the firmware nor Linux sets up this board's 8259, whose timer tick can then arrive as
+     * vector 0, a divide error. */
+    add(words, "-machine", "microvm,pcie=on,rtc=on,pic=off,memory-backend=ram");
     add(words, "-accel", "tcg");
     add(words, "-cpu", "qemu64,+ssse3,+sse4.1,+sse4.2,+popcnt,+rdrand");
     /* QEMU drops a second processor's access to the proxy while it serves the first. */
@@ -80,9 +83,8 @@ char **qemu_arguments(const QemuMachine *machine)
     add(words, "-object", "memory-backend-memfd,id=ram,size=%uM,share=on", machine->memory_mib);
     add(words, "-kernel", "%s", machine->kernel);
     add(words, "-initrd", "/proc/self/fd/%d", machine->initramfs);
-    add(words, "-append",
-        "console=ttyS0 loglevel=5 printk.time=1 %s %s tsc_early_khz=%" G_GUINT64_FORMAT "%s %s", strict,
-        quick, tsc_khz(), machine->long_log ? " log_buf_len=8M" : "", machine->append ? machine->append : "");
+    add(words, "-append", "%s %s %s tsc_early_khz=%" G_GUINT64_FORMAT "%s %s", console, strict, quick,
+        tsc_khz(), machine->long_log ? " log_buf_len=8M" : "", machine->append ? machine->append : "");
 
     add(words, "-device", "x-pci-proxy-dev,id=ohci,fd=%d", machine->sockets[QEMU_DEVICE]);
     add(words, "-device", "virtio-serial-pci,max_ports=%d", QEMU_SOCKETS - QEMU_CONTROL + 1);

@@ -88,6 +88,22 @@ vm_logs_a_crash() {
     grep -q 'Kernel panic' kernel.log
 }
 
+# With so little memory, the kernel gives up long before it has a console.
+vm_logs_an_early_crash() {
+    vm_need
+    exits 2 vm_run --append mem=4M --kernel-log kernel.log -- true 2>said
+    grep 'Kernel panic' kernel.log
+    grep "the guest's kernel has failed" said
+}
+
+# The mask registers of the two 8259s. A port with nothing behind it reads as ones.
+vm_has_no_open_legacy_interrupt() {
+    vm_need
+    # shellcheck disable=SC2016
+    vm_run -- sh -c 'for port in 33 161; do dd if=/dev/port bs=1 skip=$port count=1 status=none; done' >masks
+    same "$(od -An -tx1 masks)" ' ff ff'
+}
+
 # Debian's kernel has no way to warn on request, so the command logs what lockdep would, which ends in no panic.
 vm_fails_on_a_warning() {
     vm_need
